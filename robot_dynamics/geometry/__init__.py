@@ -1,0 +1,1 @@
+"""Scalars, vectors, transforms and inertias, generic in their scalar type."""

@@ -1,0 +1,1 @@
+"""The immutable robot model, and its readers and writer."""

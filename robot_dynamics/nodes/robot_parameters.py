@@ -1,0 +1,59 @@
+"""The parameters by which every node gets its robot."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from robot_dynamics.errors import RobotDynamicsError
+from robot_dynamics.nodes.parameters import Kind, Parameter
+
+PARAMETERS = (
+    Parameter("robot", Kind.TEXT, "", "A bundled name, or the path of a DH, URDF or xacro file."),
+    Parameter(
+        "robot_description",
+        Kind.TEXT,
+        "",
+        "URDF text. With neither this nor `robot`, the node waits for the topic of this name.",
+    ),
+    Parameter("base", Kind.TEXT, "", "The link to make the root. Empty keeps the file's root."),
+    Parameter("tip", Kind.TEXT, "", "The default frame. Empty takes the obvious one, if any."),
+    Parameter("lock", Kind.TEXTS, (), "Joints to fix, each as `name=position`, or `name` for 0."),
+    Parameter("xacro_args", Kind.TEXTS, (), "Arguments of a xacro file, each as `name=value`."),
+    Parameter(
+        "package_paths", Kind.TEXTS, (), "More folders to search for `package://` and `$(find)`."
+    ),
+    Parameter("estimate_inertia", Kind.BOOL, False, "Estimate the inertia of links with none."),
+    Parameter(
+        "frame_prefix", Kind.TEXT, "", "What precedes the link names in TF, such as `left/`."
+    ),
+    Parameter("model_warnings", Kind.BOOL, True, "Log what is doubtful in the robot's file."),
+)
+
+
+def load_options(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keyword arguments that `Robot.load` and `Robot.from_urdf` share."""
+    return {
+        "base": settings["base"] or None,
+        "tip": settings["tip"] or None,
+        "lock": _locked_positions(settings["lock"]),
+        "package_paths": settings["package_paths"],
+        "estimate_inertia": settings["estimate_inertia"],
+    }
+
+
+def xacro_arguments(settings: Mapping[str, Any]) -> dict[str, str]:
+    """Return `xacro_args` as a mapping."""
+    for entry in settings["xacro_args"]:
+        if "=" not in entry:
+            raise RobotDynamicsError(f"parameter 'xacro_args': write {entry!r} as name=value.")
+    return dict(map(split_assignment, settings["xacro_args"]))
+
+
+def split_assignment(text: str) -> tuple[str, str]:
+    """Return the two sides of "name=value" or "name:=value"."""
+    name, _, value = text.partition("=")
+    return name.removesuffix(":"), value
+
+
+def _locked_positions(entries: Iterable[str]) -> dict[str, float]:
+    position = Parameter("lock", Kind.FLOAT, 0.0, "")
+    return {name: position.read(value or None) for name, value in map(split_assignment, entries)}

@@ -1,0 +1,99 @@
+"""The per-user store of compiled libraries.
+
+An entry is a folder named after its key, with one file named after the digest of its own bytes.
+A file appears by renaming, so no process sees half of one, and a damaged one is never loaded.
+"""
+
+import atexit
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+
+_MOST_ENTRIES = 4000
+
+
+def digest(content: bytes) -> str:
+    """Return a name for the content."""
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
+def cache_folder() -> Path:
+    """Return ROBOT_DYNAMICS_CACHE, or else robot_dynamics in the user's cache folder."""
+    if chosen := os.environ.get("ROBOT_DYNAMICS_CACHE"):
+        return Path(chosen).absolute()
+    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(caches, "robot_dynamics").absolute()
+
+
+def cached_file(key: str, build: Callable[[Path], None]) -> Path:
+    """Return the file of a key, calling `build(path)` to make it if there is no sound one.
+
+    Where the cache can't be written, the file goes to a folder that lasts as long as the process.
+    """
+    try:
+        return _fetch(cache_folder() / key, build)
+    except OSError:
+        return _fetch(_temporary_folder() / key, build)
+
+
+@cache
+def _temporary_folder() -> Path:
+    folder, owner = tempfile.mkdtemp(prefix="robot_dynamics-"), os.getpid()
+    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+    return Path(folder)
+
+
+def _fetch(entry: Path, build: Callable[[Path], None]) -> Path:
+    if found := _sound_file(entry):
+        return found
+    entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    entry.mkdir(exist_ok=True)
+    with _locked(entry):
+        if found := _sound_file(entry):
+            return found
+        with tempfile.TemporaryDirectory(dir=entry) as scratch:
+            built = Path(scratch, "library")
+            build(built)
+            found = built.replace(entry / f"{digest(built.read_bytes())}.so")
+    _drop_oldest(entry.parent)
+    return found
+
+
+def _sound_file(entry: Path) -> Path | None:
+    for path in entry.glob("*.so"):
+        with suppress(OSError):
+            if digest(path.read_bytes()) == path.stem:
+                with suppress(OSError):
+                    os.utime(entry)
+                return path
+            path.unlink()
+    return None
+
+
+@contextmanager
+def _locked(entry: Path) -> Iterator[None]:
+    """Wait while another process builds this entry. Without locks both build, which is safe."""
+    import fcntl
+
+    descriptor = os.open(entry, os.O_RDONLY)
+    try:
+        with suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def _drop_oldest(folder: Path) -> None:
+    """Keep the cache bounded, touching nothing that it did not make."""
+    with suppress(OSError):
+        entries = list(folder.glob("kernel-" + "[0-9a-f]" * 32))
+        if len(entries) > _MOST_ENTRIES:
+            entries.sort(key=lambda entry: entry.stat().st_mtime)
+            for entry in entries[: len(entries) // 4]:
+                shutil.rmtree(entry, ignore_errors=True)

@@ -1,0 +1,250 @@
+/* The one fixed extension module: it passes NumPy arrays to generated kernels. lanes.h comes first.
+
+   bind() makes a function for single calls, which takes the common forms of argument itself and
+   leaves all others, and every error, to a Python fallback. run_rows() runs a batch. */
+#define PY_SSIZE_T_CLEAN
+#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
+#include <Python.h>
+#include <numpy/arrayobject.h>
+
+#define MOST_ARRAYS 32
+#define MOST_DIMENSIONS 4
+
+typedef void (*scalar_kernel)(const double *, double *);
+typedef void (*lanes_kernel)(const lanes *, lanes *);
+
+typedef struct {
+  int ndim;
+  npy_intp size, dims[MOST_DIMENSIONS];
+} shape;
+
+typedef struct {
+  int count;
+  npy_intp size;
+  shape shapes[MOST_ARRAYS];
+} shapes;
+
+typedef struct {
+  scalar_kernel kernel;
+  int finite_only, returns_tuple;
+  shapes in, out;
+} binding;
+
+static PyArray_Descr *float64;
+
+static inline int all_finite(const double *values, npy_intp count) {
+  int bad = 0;
+  for (npy_intp k = 0; k < count; k++) bad |= !(__builtin_fabs(values[k]) <= __DBL_MAX__);
+  return !bad;
+}
+
+static inline int read_number(PyObject *object, double *to) {
+  if (PyFloat_CheckExact(object) || (!PyLong_CheckExact(object) && PyFloat_Check(object))) {
+    *to = PyFloat_AS_DOUBLE(object);
+    return 1;
+  }
+  if (!PyLong_CheckExact(object)) return 0;
+  int overflow;
+  *to = (double)PyLong_AsLongAndOverflow(object, &overflow);
+  return !overflow;
+}
+
+/* Copy one argument of the expected shape, or return 0 to leave it to the fallback. */
+static inline int read_argument(PyObject *object, const shape *expected, double *to) {
+  if (PyArray_CheckExact(object)) {
+    PyArrayObject *array = (PyArrayObject *)object;
+    if (PyArray_NDIM(array) != expected->ndim || PyArray_TYPE(array) != NPY_DOUBLE ||
+        !PyArray_ISBEHAVED_RO(array))
+      return 0;
+    for (int k = 0; k < expected->ndim; k++)
+      if (PyArray_DIM(array, k) != expected->dims[k]) return 0;
+    if (expected->ndim != 1 && !PyArray_IS_C_CONTIGUOUS(array)) return 0;
+    npy_intp stride = expected->ndim == 1 ? PyArray_STRIDE(array, 0) : (npy_intp)sizeof(double);
+    const char *from = PyArray_BYTES(array);
+    for (npy_intp k = 0; k < expected->size; k++) to[k] = *(const double *)(from + k * stride);
+    return 1;
+  }
+  if (expected->ndim == 0) return read_number(object, to);
+  if (expected->ndim != 1 || !(PyList_CheckExact(object) || PyTuple_CheckExact(object)) ||
+      PySequence_Fast_GET_SIZE(object) != expected->size)
+    return 0;
+  for (npy_intp k = 0; k < expected->size; k++)
+    if (!read_number(PySequence_Fast_GET_ITEM(object, k), to + k)) return 0;
+  return 1;
+}
+
+static inline PyObject *new_array(const shape *wanted) {
+  Py_INCREF(float64);
+  return PyArray_NewFromDescr(&PyArray_Type, float64, wanted->ndim, (npy_intp *)wanted->dims,
+                              NULL, NULL, 0, NULL);
+}
+
+static PyObject *new_result(const shape *wanted, const double *values) {
+  if (wanted->ndim == 0) return PyFloat_FromDouble(*values);
+  PyObject *array = new_array(wanted);
+  if (array) memcpy(PyArray_DATA((PyArrayObject *)array), values, wanted->size * sizeof(double));
+  return array;
+}
+
+static PyObject *new_results(const shapes *wanted, const double *values) {
+  PyObject *results = PyTuple_New(wanted->count);
+  for (int k = 0; results && k < wanted->count; values += wanted->shapes[k++].size) {
+    PyObject *result = new_result(wanted->shapes + k, values);
+    if (result) PyTuple_SET_ITEM(results, k, result);
+    else Py_CLEAR(results);
+  }
+  return results;
+}
+
+/* self is (bytes that hold the binding, fallback). */
+static PyObject *call(PyObject *self, PyObject *const *arguments, Py_ssize_t count) {
+  const binding *bound = (const binding *)PyBytes_AS_STRING(PyTuple_GET_ITEM(self, 0));
+  double in[bound->in.size + 1], out[bound->out.size + 1], *to = in;
+  int usable = count == bound->in.count;
+  for (int k = 0; usable && k < count; to += bound->in.shapes[k++].size)
+    usable = read_argument(arguments[k], bound->in.shapes + k, to);
+  if (usable && (!bound->finite_only || all_finite(in, bound->in.size))) {
+    bound->kernel(in, out);
+    if (!bound->finite_only || all_finite(out, bound->out.size))
+      return bound->returns_tuple ? new_results(&bound->out, out) : new_result(bound->out.shapes, out);
+  }
+  return PyObject_Vectorcall(PyTuple_GET_ITEM(self, 1), arguments, count, NULL);
+}
+
+static int read_shapes(PyObject *listed, shapes *to) {
+  to->count = (int)PyTuple_GET_SIZE(listed);
+  for (int k = 0; k < to->count; k++) {
+    PyObject *dims = PyTuple_GET_ITEM(listed, k);
+    if (k == MOST_ARRAYS || !PyTuple_Check(dims) || PyTuple_GET_SIZE(dims) > MOST_DIMENSIONS) {
+      PyErr_SetString(PyExc_TypeError, "a kernel has too many arrays or dimensions");
+      return 0;
+    }
+    shape *one = to->shapes + k;
+    one->ndim = (int)PyTuple_GET_SIZE(dims);
+    one->size = 1;
+    for (int d = 0; d < one->ndim; d++)
+      one->size *= one->dims[d] = PyLong_AsSsize_t(PyTuple_GET_ITEM(dims, d));
+    to->size += one->size;
+  }
+  return !PyErr_Occurred();
+}
+
+/* bind(address, input_shapes, output_shapes, finite_only, returns_tuple, fallback) */
+static PyObject *bind(PyObject *module, PyObject *arguments) {
+  static PyMethodDef method = {"kernel", (PyCFunction)(void (*)(void))call, METH_FASTCALL, NULL};
+  binding bound = {0};
+  unsigned long long address;
+  PyObject *inputs, *outputs, *fallback;
+  if (!PyArg_ParseTuple(arguments, "KO!O!ppO", &address, &PyTuple_Type, &inputs, &PyTuple_Type,
+                        &outputs, &bound.finite_only, &bound.returns_tuple, &fallback) ||
+      !read_shapes(inputs, &bound.in) || !read_shapes(outputs, &bound.out))
+    return NULL;
+  bound.kernel = (scalar_kernel)(uintptr_t)address;
+  PyObject *self = Py_BuildValue("y#O", (char *)&bound, (Py_ssize_t)sizeof bound, fallback);
+  PyObject *function = self ? PyCFunction_New(&method, self) : NULL;
+  Py_XDECREF(self);
+  return function;
+}
+
+/* One scalar input or output of a kernel, down the rows of a batch. */
+typedef struct {
+  char *first;
+  npy_intp stride;
+} column;
+
+#define CELL(column, row) (*(double *)((column).first + (row) * (column).stride))
+
+static npy_intp run_one_by_one(scalar_kernel kernel, const column *columns, npy_intp inputs,
+                               npy_intp total, npy_intp rows, int finite_only, double *values) {
+  for (npy_intp row = 0; row < rows; row++) {
+    for (npy_intp k = 0; k < inputs; k++) values[k] = CELL(columns[k], row);
+    kernel(values, values + inputs);
+    for (npy_intp k = inputs; k < total; k++) CELL(columns[k], row) = values[k];
+    if (finite_only && !all_finite(values, total)) return row;
+  }
+  return -1;
+}
+
+static inline lanes gather(column from, npy_intp row) {
+#define AT(lane) CELL(from, row + lane)
+#if LANES == 8
+  return (lanes){AT(0), AT(1), AT(2), AT(3), AT(4), AT(5), AT(6), AT(7)};
+#elif LANES == 4
+  return (lanes){AT(0), AT(1), AT(2), AT(3)};
+#else
+  return (lanes){AT(0), AT(1)};
+#endif
+}
+
+/* Needs at least LANES rows: the last vector overlaps the one before it. */
+static npy_intp run_in_lanes(lanes_kernel kernel, const column *columns, npy_intp inputs,
+                             npy_intp total, npy_intp rows, int finite_only, lanes *values) {
+  for (npy_intp next = 0; next < rows; next += LANES) {
+    npy_intp row = next + LANES <= rows ? next : rows - LANES;
+    lane_bits poison = {0};
+    for (npy_intp k = 0; k < inputs; k++) {
+      if (next > 0 && columns[k].stride == 0) continue;
+      lanes value = values[k] = gather(columns[k], row);
+      poison |= (lane_bits)(value - value);
+    }
+    kernel(values, values + inputs);
+    for (npy_intp k = inputs; k < total; k++) {
+      column to = columns[k];
+      poison |= (lane_bits)(values[k] - values[k]);
+#pragma GCC unroll 8
+      for (int lane = 0; lane < LANES; lane++) CELL(to, row + lane) = values[k][lane];
+    }
+    for (int lane = 0; finite_only && lane < LANES; lane++)
+      if (poison[lane]) return row + lane;
+  }
+  return -1;
+}
+
+/* run_rows(address, in_lanes, finite_only, tables, input_tables) runs a kernel on each row of
+   aligned float64 tables of one length, the outputs after the inputs. Returns the row at which a
+   value that is not finite stopped it, or -1. One by one, a row may read the last row's output. */
+static PyObject *run_rows(PyObject *module, PyObject *arguments) {
+  unsigned long long address;
+  int in_lanes, finite_only;
+  PyObject *tables;
+  Py_ssize_t input_tables;
+  if (!PyArg_ParseTuple(arguments, "KppO!n", &address, &in_lanes, &finite_only, &PyList_Type,
+                        &tables, &input_tables))
+    return NULL;
+  npy_intp inputs = 0, total = 0, rows = 0, stopped_at;
+  for (Py_ssize_t k = 0; k < PyList_GET_SIZE(tables); k++) {
+    PyArrayObject *table = (PyArrayObject *)PyList_GET_ITEM(tables, k);
+    if (!PyArray_Check(table) || PyArray_NDIM(table) != 2 || PyArray_TYPE(table) != NPY_DOUBLE ||
+        !PyArray_ISBEHAVED_RO(table) || (k > 0 && PyArray_DIM(table, 0) != rows) ||
+        (in_lanes && PyArray_DIM(table, 0) < LANES))
+      return PyErr_Format(PyExc_TypeError, "table %zd does not fit the batch", k);
+    rows = PyArray_DIM(table, 0);
+    total += PyArray_DIM(table, 1);
+    if (k < input_tables) inputs = total;
+  }
+  void *memory;
+  if (posix_memalign(&memory, sizeof(lanes), (total + 1) * (sizeof(lanes) + sizeof(column))))
+    return PyErr_NoMemory();
+  column *columns = (column *)((lanes *)memory + total), *next = columns;
+  for (Py_ssize_t k = 0; k < PyList_GET_SIZE(tables); k++) {
+    PyArrayObject *table = (PyArrayObject *)PyList_GET_ITEM(tables, k);
+    for (npy_intp c = 0; c < PyArray_DIM(table, 1); c++)
+      *next++ = (column){PyArray_GETPTR2(table, 0, c), PyArray_STRIDE(table, 0)};
+  }
+  void *kernel = (void *)(uintptr_t)address;
+  Py_BEGIN_ALLOW_THREADS
+  stopped_at = in_lanes ? run_in_lanes(kernel, columns, inputs, total, rows, finite_only, memory)
+                        : run_one_by_one(kernel, columns, inputs, total, rows, finite_only, memory);
+  Py_END_ALLOW_THREADS
+  free(memory);
+  return PyLong_FromSsize_t(stopped_at);
+}
+
+PyMODINIT_FUNC PyInit_robot_dynamics_runtime(void) {
+  static PyMethodDef methods[] = {
+      {"bind", bind, METH_VARARGS, NULL}, {"run_rows", run_rows, METH_VARARGS, NULL}, {0}};
+  static PyModuleDef module = {PyModuleDef_HEAD_INIT, "robot_dynamics_runtime", NULL, -1, methods};
+  import_array();
+  float64 = PyArray_DescrFromType(NPY_DOUBLE);
+  return PyModule_Create(&module);
+}

@@ -1,0 +1,1 @@
+"""The algorithms, bound to one model and compiled on first use."""

@@ -1,0 +1,316 @@
+"""The Robot class: it checks arguments and calls kernels, and holds no mathematics."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robot_dynamics.codegen import choose_backend
+from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.kernels.base import OnDemand
+from robot_dynamics.kernels.dynamics import DynamicsKernels
+from robot_dynamics.kernels.kinematics import KinematicsKernels
+from robot_dynamics.kernels.load import GRAVITY, loaded, payload_vector
+from robot_dynamics.model.loading import load_model, model_from_urdf
+from robot_dynamics.model.model import Model
+from robot_dynamics.model.urdf_writer import to_urdf
+
+Wrenches = Mapping[str, ArrayLike]
+_ORIGIN = np.zeros(3)
+_MOST_WRENCHES = 24
+
+
+class Robot:
+    """An immutable robot. Make one with `Robot.load` or `Robot.from_urdf`.
+
+    Units are SI and radians. Joint vectors follow `joint_names` and may have leading batch
+    dimensions. A `frame` is a link's name, and defaults to the tip. Every call returns new
+    arrays and is safe across threads. Bad input raises `RobotDynamicsError`.
+    """
+
+    def __init__(self, model: Model, backend: str | None = None) -> None:
+        if not isinstance(model, Model):
+            raise RobotDynamicsError(f"use Robot.load({model!r:.80}) to read a robot.")
+        self._model = model
+        self._backend = choose_backend(backend)
+        self._load = np.array(model.gravity, dtype=float)
+        self._kinematics = KinematicsKernels(model, self._backend)
+        self._dynamics = DynamicsKernels(model, self._backend)
+        self._dynamics_by_payload: dict[str, DynamicsKernels] = {}
+
+    @classmethod
+    def load(
+        cls,
+        source: str | os.PathLike[str],
+        *,
+        base: str | None = None,
+        tip: str | None = None,
+        lock: Mapping[str, float] | None = None,
+        xacro_args: Mapping[str, str] | None = None,
+        package_paths: Sequence[str | os.PathLike[str]] = (),
+        estimate_inertia: bool = False,
+        backend: str | None = None,
+    ) -> "Robot":
+        """Read a bundled robot by name, or a DH YAML, URDF or xacro file.
+
+        `base` makes a link the root, `tip` is the default frame, and `lock` fixes joints at
+        values. `package_paths` are searched for `$(find ...)` and `package://`.
+        `estimate_inertia` fills in missing inertials. `backend` is "c" or "python".
+        """
+        model = load_model(
+            source,
+            base=base,
+            tip=tip,
+            lock=lock,
+            xacro_args=xacro_args,
+            package_paths=package_paths,
+            estimate_inertia=estimate_inertia,
+        )
+        return cls(_after_warning(model), backend)
+
+    @classmethod
+    def from_urdf(
+        cls,
+        text: str | bytes,
+        *,
+        base: str | None = None,
+        tip: str | None = None,
+        lock: Mapping[str, float] | None = None,
+        package_paths: Sequence[str | os.PathLike[str]] = (),
+        estimate_inertia: bool = False,
+        backend: str | None = None,
+    ) -> "Robot":
+        """Read URDF text, with the options of `load`. Xacro in it is never expanded."""
+        model = model_from_urdf(
+            text,
+            base=base,
+            tip=tip,
+            lock=lock,
+            package_paths=package_paths,
+            estimate_inertia=estimate_inertia,
+        )
+        return cls(_after_warning(model), backend)
+
+    def __repr__(self) -> str:
+        return f"<Robot {self.name!r}: {self.dof} joints, base {self.base!r}, tip {self.tip!r}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (
+            self._dynamics.model,
+            self._backend,
+            self._dynamics.payload_frame,
+            self._load,
+        )
+
+    @property
+    def model(self) -> Model:
+        """The links and joints. Its layout is internal to this package and may change."""
+        return self._model
+
+    @property
+    def backend(self) -> str:
+        """The back end asked for: "c" (which falls back where it must) or "python"."""
+        return self._backend
+
+    @property
+    def name(self) -> str:
+        """The name in the robot's file."""
+        return self._model.name
+
+    @property
+    def base(self) -> str:
+        """The root link, in whose frame poses are given."""
+        return self._model.base
+
+    @property
+    def tip(self) -> str | None:
+        """The default frame, or None if none was named and none is obvious."""
+        return self._model.tip
+
+    @property
+    def dof(self) -> int:
+        """The number of coordinates."""
+        return self._model.dof
+
+    @property
+    def joint_names(self) -> list[str]:
+        """The coordinates' names: the moving joints, depth first, without mimics."""
+        return [joint.name for joint in self._model.coordinates]
+
+    @property
+    def frame_names(self) -> list[str]:
+        """The names of all links."""
+        return [link.name for link in self._dynamics.model.links]
+
+    @property
+    def lower_limits(self) -> FloatArray:
+        """The lowest joint positions; -inf for a continuous joint."""
+        return np.array([joint.limits.lower for joint in self._model.coordinates], dtype=float)
+
+    @property
+    def upper_limits(self) -> FloatArray:
+        """The highest joint positions; inf for a continuous joint."""
+        return np.array([joint.limits.upper for joint in self._model.coordinates], dtype=float)
+
+    @property
+    def velocity_limits(self) -> FloatArray:
+        """The largest joint speeds; inf where none was given."""
+        return np.array([joint.limits.velocity for joint in self._model.coordinates], dtype=float)
+
+    @property
+    def effort_limits(self) -> FloatArray:
+        """The largest joint torques or forces; inf where none was given."""
+        return np.array([joint.limits.effort for joint in self._model.coordinates], dtype=float)
+
+    @property
+    def gravity(self) -> FloatArray:
+        """The acceleration of gravity in the base frame, m/s^2."""
+        return self._load[:3].copy()
+
+    def with_gravity(self, gravity: ArrayLike) -> "Robot":
+        """Return this robot under another gravity. It shares the compiled code."""
+        return self._under(self._dynamics, np.append(GRAVITY.single(gravity), self._load[3:]))
+
+    def with_payload(
+        self,
+        mass: float,
+        com: ArrayLike = (0.0, 0.0, 0.0),
+        inertia: ArrayLike | None = None,
+        frame: str | None = None,
+    ) -> "Robot":
+        """Return this robot carrying a body, in place of any earlier payload.
+
+        `com` and the 3 x 3 `inertia` about it are in `frame`. All payloads on one frame share
+        their compiled code.
+        """
+        bare = self._dynamics.model
+        carrier = bare.frame_name(frame)
+        load = np.append(self.gravity, payload_vector(mass, com, inertia))
+        kernels = DynamicsKernels(bare, self._backend, carrier)
+        return self._under(self._dynamics_by_payload.setdefault(carrier, kernels), load)
+
+    def to_urdf(self) -> str:
+        """Return the robot as URDF, with a generated body where it has none."""
+        return to_urdf(self._model)
+
+    def forward_kinematics(self, q: ArrayLike, frame: str | None = None) -> FloatArray:
+        """Return the frame's pose in the base frame, (4, 4)."""
+        try:
+            return self._kinematics.pose[frame](q)
+        except TypeError:
+            self._model.frame_name(frame)
+            raise
+
+    def frame_poses(self, q: ArrayLike) -> FloatArray:
+        """Return the poses of all `frame_names` in the base frame, (frames, 4, 4)."""
+        return self._kinematics.frame_poses(q)
+
+    def jacobian(
+        self,
+        q: ArrayLike,
+        frame: str | None = None,
+        axes: str = "base",
+        point: ArrayLike | None = None,
+    ) -> FloatArray:
+        """Return J, (6, dof), with (linear, angular velocity) = J qd.
+
+        The linear velocity is that of `point`, given in the frame; by default its origin.
+        `axes` is "base", or "local" for the frame's own.
+        """
+        try:
+            if point is None and axes == "base":
+                return self._kinematics.jacobian[frame](q)
+            return self._kinematics.jacobian_at[frame, axes](q, _ORIGIN if point is None else point)
+        except TypeError:
+            self._model.frame_name(frame)
+            raise
+
+    def jacobian_derivative(
+        self, q: ArrayLike, qd: ArrayLike, frame: str | None = None, point: ArrayLike | None = None
+    ) -> FloatArray:
+        """Return dJ/dt in base axes, so that the acceleration is J qdd + dJ/dt qd."""
+        kernel = self._kinematics.jacobian_derivative[self._model.frame_name(frame)]
+        return kernel(q, qd, _ORIGIN if point is None else point)
+
+    def inverse_dynamics(
+        self, q: ArrayLike, qd: ArrayLike, qdd: ArrayLike, wrenches: Wrenches | None = None
+    ) -> FloatArray:
+        """Return the torques M qdd + C qd + G - J^T wrench, with armature and without friction.
+
+        `wrenches` gives, by frame, the (force, moment) on the robot at the frame's origin, in
+        base axes.
+        """
+        if wrenches is None:
+            return self._dynamics.inverse_dynamics(q, qd, qdd, self._load)
+        return self._pushed(self._dynamics.inverse_dynamics_with, wrenches, q, qd, qdd)
+
+    def forward_dynamics(
+        self, q: ArrayLike, qd: ArrayLike, tau: ArrayLike, wrenches: Wrenches | None = None
+    ) -> FloatArray:
+        """Return the accelerations that the torques cause: the inverse of `inverse_dynamics`."""
+        if wrenches is None:
+            return self._dynamics.forward_dynamics(q, qd, tau, self._load)
+        return self._pushed(self._dynamics.forward_dynamics_with, wrenches, q, qd, tau)
+
+    def joint_reactions(
+        self, q: ArrayLike, qd: ArrayLike, qdd: ArrayLike, wrenches: Wrenches | None = None
+    ) -> FloatArray:
+        """Return (dof, 6): the force and moment that each joint exerts on its child link.
+
+        Both are in the child link's axes, and the moment is about its origin, on the joint's axis.
+        """
+        given = {} if wrenches is None else wrenches
+        return self._pushed(self._dynamics.joint_reactions_with, given, q, qd, qdd)
+
+    def mass_matrix(self, q: ArrayLike) -> FloatArray:
+        """Return M(q), (dof, dof), armature included."""
+        return self._dynamics.mass_matrix(q, self._load)
+
+    def coriolis_matrix(self, q: ArrayLike, qd: ArrayLike) -> FloatArray:
+        """Return C(q, qd) in its Christoffel form, for which dM/dt - 2C is skew-symmetric."""
+        return self._dynamics.coriolis_matrix(q, qd, self._load)
+
+    def gravity_torque(self, q: ArrayLike) -> FloatArray:
+        """Return G(q), the torques that hold the robot still."""
+        return self._dynamics.gravity_torque(q, self._load)
+
+    def friction_torque(self, qd: ArrayLike) -> FloatArray:
+        """Return the torques that overcome friction: damping qd + friction sign(qd)."""
+        return self._dynamics.friction_torque(qd)
+
+    def kinetic_energy(self, q: ArrayLike, qd: ArrayLike) -> Any:
+        """Return qd^T M qd / 2 in J: a float, or an array for a batch."""
+        return self._dynamics.kinetic_energy(q, qd, self._load)
+
+    def potential_energy(self, q: ArrayLike) -> Any:
+        """Return the moving links' potential energy in J, zero at the base frame's origin."""
+        return self._dynamics.potential_energy(q, self._load)
+
+    def _under(self, dynamics: DynamicsKernels, load: FloatArray) -> "Robot":
+        other = type(self)(dynamics.model, self._backend)
+        other._kinematics, other._dynamics_by_payload = self._kinematics, self._dynamics_by_payload
+        other._dynamics, other._load = dynamics, load
+        other._model = loaded(dynamics.model, dynamics.payload_frame, load)
+        return other
+
+    def _pushed(self, table: OnDemand[tuple[str, ...]], wrenches: Wrenches, *state: Any) -> Any:
+        if not isinstance(wrenches, Mapping) or len(wrenches) > _MOST_WRENCHES:
+            raise RobotDynamicsError(
+                f"wrenches must map up to {_MOST_WRENCHES} frames' names to (force, moment), such "
+                f"as {{{self.frame_names[-1]!r}: [0, 0, -10, 0, 0, 0]}}, not {wrenches!r:.80}."
+            )
+        return table[tuple(wrenches)](*state, self._load, *wrenches.values())
+
+
+def _after_warning(model: Model) -> Model:
+    for message in model.warnings:
+        warnings.warn(message, RobotDynamicsWarning, stacklevel=3)
+    return model
+
+
+def _unpickle(model: Model, backend: str, payload_frame: str | None, load: FloatArray) -> Robot:
+    return Robot(model, backend)._under(DynamicsKernels(model, backend, payload_frame), load)

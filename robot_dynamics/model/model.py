@@ -7,6 +7,7 @@ from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
 from robot_dynamics.geometry.inertia import Inertia
 from robot_dynamics.geometry.vectors import Vector, read_only, vector
 from robot_dynamics.model.bodies import BASE, Body, Frame, merge_links
+from robot_dynamics.model.dh.table import Table
 from robot_dynamics.model.parts import Joint, JointType, Link
 
 
@@ -27,6 +28,17 @@ class Model:
     tip: str | None = None
     """The default frame, if the user named one or the choice is obvious."""
     warnings: tuple[str, ...] = ()
+    """What in the file is probably not as it was meant."""
+    notes: tuple[str, ...] = ()
+    """Remarks that need no action, such as meshes that were not found."""
+    dh: Table | None = None
+    """The table, if the model came from one."""
+    urdf_text: str | None = field(default=None, repr=False)
+    """The URDF as it was read, after xacro and before any option, if the model came from one."""
+    locked: tuple[tuple[str, float], ...] = ()
+    """The joints that the user locked, each with its position."""
+    estimated: frozenset[str] = frozenset()
+    """The links whose inertia an estimate has replaced."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gravity", read_only(self.gravity))
@@ -87,6 +99,10 @@ class Model:
             indices.append(body)
             body = self.bodies[body].parent
         return indices[::-1]
+
+    def with_warnings(self, *warnings: str) -> "Model":
+        """Return the model with more warnings."""
+        return replace(self, warnings=(*self.warnings, *warnings)) if warnings else self
 
     def with_payload(self, payload: Inertia, frame: str | None) -> "Model":
         """Return the model with one more link, which holds `payload` in the frame's coordinates."""

@@ -7,6 +7,7 @@ from enum import Enum
 from robot_dynamics.geometry.inertia import Inertia
 from robot_dynamics.geometry.scalar import Scalar
 from robot_dynamics.geometry.vectors import Matrix, Vector, identity, read_only, vector
+from robot_dynamics.model.visuals import Visual
 
 
 class JointType(Enum):
@@ -56,6 +57,12 @@ class Joint:
         object.__setattr__(self, "origin", read_only(self.origin))
         object.__setattr__(self, "axis", read_only(self.axis))
 
+    @property
+    def type_name(self) -> str:
+        """The type as URDF calls it, which tells continuous from revolute."""
+        is_unlimited = self.limits.lower == -math.inf and self.limits.upper == math.inf
+        return "continuous" if self.type is JointType.REVOLUTE and is_unlimited else self.type.value
+
 
 @dataclass(frozen=True, eq=False)
 class Link:
@@ -63,3 +70,4 @@ class Link:
 
     name: str
     inertia: Inertia | None = None
+    visuals: tuple[Visual, ...] = ()

@@ -1,0 +1,1 @@
+"""The command line, `robot-dynamics`: one module for each command."""

@@ -1,0 +1,151 @@
+"""The arguments that commands share: the robot, numbers and joint vectors."""
+
+import argparse
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from robot_dynamics.errors import RobotDynamicsError, list_names
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.model.dh.expressions import Scope, finite_value, parse_expression
+from robot_dynamics.model.loading import bundled_names
+from robot_dynamics.model.parts import JointType
+from robot_dynamics.robot import Robot
+
+
+def add_robot_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add ROBOT and the options that say how to read it."""
+    parser.add_argument(
+        "robot",
+        metavar="ROBOT",
+        help=f"a .yaml, .urdf or .xacro file, or one of: {list_names(bundled_names())}",
+    )
+    group = parser.add_argument_group("reading the robot")
+    group.add_argument("--base", metavar="LINK", help="make this link the root")
+    group.add_argument("--tip", metavar="LINK", help="the link that poses refer to")
+    for flag, metavar, text in (
+        ("--lock", "JOINT=VALUE", "fix a joint, in rad or m unless a unit follows, as in 90deg"),
+        ("--xacro-arg", "NAME=VALUE", "set a xacro argument"),
+        ("--package-path", "DIR", "look here for $(find ...) and package://"),
+    ):
+        group.add_argument(
+            flag, metavar=metavar, action="append", default=[], help=f"{text}; can be repeated"
+        )
+    group.add_argument(
+        "--estimate-inertia",
+        action="store_true",
+        help="estimate the inertias that the file lacks, so that the robot can be simulated",
+    )
+
+
+def robot_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the keyword arguments of `Robot.load` that the command line asks for."""
+    locks = _assignments(args.lock, "--lock")
+    return {
+        "base": args.base,
+        "tip": args.tip,
+        "lock": {name: parse_number(text, f"--lock {name}") for name, text in locks.items()},
+        "xacro_args": _assignments(args.xacro_arg, "--xacro-arg"),
+        "package_paths": args.package_path,
+        "estimate_inertia": args.estimate_inertia,
+    }
+
+
+def load_robot(args: argparse.Namespace, backend: str | None = None) -> Robot:
+    """Return the robot that the arguments of `add_robot_arguments` name."""
+    return Robot.load(args.robot, **robot_options(args), backend=backend)
+
+
+def _assignments(words: Sequence[str], flag: str) -> dict[str, str]:
+    assignments: dict[str, str] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        name = name.removesuffix(":")  # ROS writes name:=value
+        if not name or not equals:
+            raise RobotDynamicsError(f"{flag} takes NAME=VALUE, not {word!r}.")
+        if assignments.setdefault(name, value) != value:
+            raise RobotDynamicsError(f"{flag} gives {name!r} two different values.")
+    return assignments
+
+
+def add_degrees_argument(parser: argparse.ArgumentParser) -> None:
+    """Add --degrees."""
+    parser.add_argument(
+        "--degrees", action="store_true", help="read and print angles in degrees, not radians"
+    )
+
+
+def add_joint_positions_argument(parser: argparse.ArgumentParser) -> None:
+    """Add the positional joint vector `q`, and --degrees."""
+    parser.add_argument(
+        "q",
+        metavar="Q",
+        nargs="*",
+        help="one position for each joint, such as 0.3, -1e-3, -pi/2 or 90deg; default all zero",
+    )
+    add_degrees_argument(parser)
+
+
+def parse_number(text: str, what: str, *, degrees: bool = False) -> float:
+    """Return a finite number such as -1e-3, -pi/2, 90deg or 5mm, in SI units.
+
+    With `degrees`, a number that has no unit is an angle in degrees.
+    """
+    try:
+        expression = parse_expression(text)
+        kinds = {node.kind for node in expression.walk()}
+        if "name" in kinds:
+            raise RobotDynamicsError("it is not a finite number.")
+        if degrees and "pi" in kinds and "unit" not in kinds:
+            raise RobotDynamicsError("pi suggests radians, but --degrees is given.")
+        scope = Scope({}, angle_unit="deg" if degrees else "rad")
+        finite_value(expression, scope)
+        return scope.radians(expression)
+    except RobotDynamicsError as error:
+        raise RobotDynamicsError(f"{what}: can't use {text!r:.60}: {error}") from None
+
+
+def split_values(words: Sequence[str]) -> list[str]:
+    """Return the values in "1 2 3", "1,2,3" or a pasted "[1, 2, 3]", as one word or several."""
+    if len(words) > 1 and any(re.search(r"\d,\d", word) for word in words):
+        return list(words)  # beside spaces these are decimal commas, which parse_number refuses
+    return [value for value in re.split(r"[\s,;\[\]]+", " ".join(words)) if value]
+
+
+def parse_joint_vector(
+    robot: Robot, words: Sequence[str], what: str = "q", *, degrees: bool = False
+) -> FloatArray:
+    """Return one value for each joint in SI units. `degrees` applies to revolute joints only."""
+    values = split_values(words)
+    if len(values) != robot.dof:
+        raise RobotDynamicsError(
+            f"{what} has {len(values)} values, but {robot.name} needs {robot.dof}: "
+            f"{list_names(robot.joint_names) or 'no joint moves'}."
+        )
+    return np.array(
+        [
+            parse_number(value, f"{what}, {name}", degrees=degrees and is_revolute)
+            for value, name, is_revolute in zip(
+                values, robot.joint_names, _revolute(robot), strict=True
+            )
+        ]
+    )
+
+
+def joint_positions(robot: Robot, args: argparse.Namespace) -> FloatArray:
+    """Return the vector that `add_joint_positions_argument` has read."""
+    return (
+        parse_joint_vector(robot, args.q, degrees=args.degrees) if args.q else np.zeros(robot.dof)
+    )
+
+
+def shown_joint_vector(robot: Robot, values: FloatArray, *, degrees: bool) -> FloatArray:
+    """Return joint vectors, (..., dof), with revolute joints in degrees if that is asked for."""
+    return values * np.where(_revolute(robot), 180 / math.pi if degrees else 1.0, 1.0)
+
+
+def _revolute(robot: Robot) -> list[bool]:
+    return [joint.type is JointType.REVOLUTE for joint in robot.model.coordinates]

@@ -1,0 +1,1 @@
+"""Robots given as a Denavit-Hartenberg table in YAML."""

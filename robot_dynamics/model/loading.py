@@ -1,0 +1,145 @@
+"""From a bundled name, a file or URDF text to a finished model."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
+from robot_dynamics.model import input_limits
+from robot_dynamics.model.appearance import with_visuals
+from robot_dynamics.model.choices import Choices, checked_folders, checked_xacro_args
+from robot_dynamics.model.dh.builder import build_model
+from robot_dynamics.model.estimation import with_estimated_inertia
+from robot_dynamics.model.model import Model
+from robot_dynamics.model.plausibility import inertia_warnings
+from robot_dynamics.model.reading import decode, located, read_bytes
+from robot_dynamics.model.resources import bundled_robots
+from robot_dynamics.model.urdf.packages import PackageFinder
+
+
+def bundled_names() -> tuple[str, ...]:
+    """Return the names that `load_model` takes in place of a path."""
+    return tuple(bundled_robots())
+
+
+def load_model(
+    source: str | os.PathLike[str],
+    *,
+    base: str | None = None,
+    tip: str | None = None,
+    lock: Mapping[str, float] | None = None,
+    xacro_args: Mapping[str, str] | None = None,
+    package_paths: Sequence[str | os.PathLike[str]] = (),
+    estimate_inertia: bool = False,
+) -> Model:
+    """Return a bundled robot, or the one in a DH, URDF or xacro file.
+
+    `lock` fixes joints at a position in rad or m. A file whose name has ".xacro" is run as a
+    program. Nothing is printed: doubts about the file are collected in the model's `warnings`.
+    """
+    folders = checked_folders(package_paths)
+    path = _find_file(source, folders)
+    is_bundled = path in bundled_robots().values()
+    label = path.name if is_bundled else str(path)
+    finder = PackageFinder(folders, Path(os.path.abspath(path)).parent)
+    with located(label):
+        model, unsupported = _read_file(path, checked_xacro_args(xacro_args), finder)
+        model = Choices(base, tip, lock).apply(model, unsupported)
+        return _finished(model, label, finder, estimate_inertia, is_bundled=is_bundled)
+
+
+def model_from_urdf(
+    text: str | bytes,
+    *,
+    base: str | None = None,
+    tip: str | None = None,
+    lock: Mapping[str, float] | None = None,
+    package_paths: Sequence[str | os.PathLike[str]] = (),
+    estimate_inertia: bool = False,
+) -> Model:
+    """Return the robot in URDF text, with the options of `load_model`. Xacro is never expanded."""
+    finder = PackageFinder(checked_folders(package_paths), None)
+    with located("URDF"):
+        if not isinstance(text, str | bytes):
+            raise RobotDynamicsError(f"expected text, not {type(text).__name__}.")
+        input_limits.require_at_most(len(text), input_limits.URDF_BYTES, "bytes")
+        model, unsupported = _read_urdf(text if isinstance(text, str) else decode(text))
+        model = Choices(base, tip, lock).apply(model, unsupported)
+        return _finished(model, model.name, finder, estimate_inertia, is_bundled=False)
+
+
+def _find_file(source: object, folders: Sequence[Path]) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise RobotDynamicsError(f"a robot is a bundled name or a path, not {source!r:.80}.")
+    name, bundled = os.fsdecode(source), bundled_robots()
+    if name.lstrip().startswith("<"):
+        raise RobotDynamicsError("this is XML, not a name or a path. Use Robot.from_urdf for text.")
+    if isinstance(source, str) and name in bundled:
+        return bundled[name]
+    path = Path(os.path.expanduser(name))
+    if name.startswith(("package://", "file://")):
+        path = PackageFinder(folders, Path.cwd()).file(name) or path
+    if os.path.exists(path) and not os.path.isdir(path):
+        return path
+    if name.lower() in bundled:
+        return bundled[name.lower()]
+    if name and os.path.isdir(path):
+        raise RobotDynamicsError(f"{name} is a folder; name a .yaml, .urdf or .xacro file.")
+    if path.suffix or os.sep in name:
+        raise RobotDynamicsError(
+            f"no such file: {name:.500}. Bundled robots: {list_names(bundled)}."
+        )
+    raise RobotDynamicsError(
+        f"{unknown_name('robot', name, bundled)} Or give the path of a .yaml, .urdf or .xacro file."
+    )
+
+
+def _read_file(
+    path: Path, xacro_args: Mapping[str, str], finder: PackageFinder
+) -> tuple[Model, dict[str, str]]:
+    suffixes = [suffix.lower() for suffix in path.suffixes]
+    content = read_bytes(path, input_limits.URDF_BYTES)
+    if ".xacro" in suffixes:
+        from robot_dynamics.model.urdf.xacro_runner import expand_xacro
+
+        text, warnings = expand_xacro(path, xacro_args, finder)
+        with located("after xacro"):
+            model, unsupported = _read_urdf(text)
+        return model.with_warnings(*warnings), unsupported
+    if xacro_args:
+        raise RobotDynamicsError("xacro arguments were given, but this is no .xacro file.")
+    text = decode(content)
+    if ".urdf" in suffixes[-1:] or text.lstrip().startswith("<"):
+        return _read_urdf(text)
+    input_limits.require_at_most(len(content), input_limits.DH_BYTES, "bytes in a DH file")
+    return _read_dh(text, path.stem), {}
+
+
+def _read_dh(text: str, default_name: str) -> Model:
+    from robot_dynamics.model.dh.reader import read_table
+
+    table, warnings = read_table(text, default_name)
+    return build_model(table, table.scope()).with_warnings(*warnings)
+
+
+def _read_urdf(text: str) -> tuple[Model, dict[str, str]]:
+    from robot_dynamics.model.urdf.reader import read_urdf
+
+    parsed = read_urdf(text)
+    return parsed.model, parsed.unsupported
+
+
+def _finished(
+    model: Model, label: str, finder: PackageFinder, estimate_inertia: bool, *, is_bundled: bool
+) -> Model:
+    """A bundled robot's published inertias are not the user's to mend, so they are only noted."""
+    model = with_visuals(model, finder)
+    if estimate_inertia:
+        model = with_estimated_inertia(model)
+    doubts = inertia_warnings(model)
+    if is_bundled:
+        model = replace(model, notes=(*model.notes, *doubts))
+    else:
+        model = model.with_warnings(*doubts)
+    return replace(model, warnings=tuple(f"{label}: {warning}" for warning in model.warnings))

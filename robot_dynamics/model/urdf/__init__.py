@@ -1,0 +1,1 @@
+"""Robots given as URDF or xacro."""

@@ -1,0 +1,183 @@
+"""From URDF text to a model."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from urdf_parser_py import urdf as urdf_parser
+
+from robot_dynamics.errors import RobotDynamicsError, list_names
+from robot_dynamics.geometry.inertia import Inertia
+from robot_dynamics.geometry.transforms import rotation_from_rpy, transform
+from robot_dynamics.geometry.vectors import Matrix, vector, without_rounding_noise
+from robot_dynamics.model.model import Model
+from robot_dynamics.model.parts import Joint, JointType, Limits, Link, Mimic
+from robot_dynamics.model.reading import checked_name, located
+from robot_dynamics.model.tree import as_tree, with_direct_mimics
+from robot_dynamics.model.urdf.attributes import read_numbers
+from robot_dynamics.model.urdf.cleanup import Cleanup
+from robot_dynamics.model.urdf.markup import Element, parse_markup
+from robot_dynamics.model.urdf_writer import EXTENSION_TAG, UNLIMITED
+from robot_dynamics.model.visuals import Box, Cylinder, Mesh, Shape, Sphere, Visual
+
+_MOVING_TYPES = {
+    "revolute": JointType.REVOLUTE,
+    "continuous": JointType.REVOLUTE,
+    "prismatic": JointType.PRISMATIC,
+}
+_UNPAINTED = (0.7, 0.7, 0.72, 1.0)
+
+
+@dataclass(frozen=True)
+class ParsedUrdf:
+    """A model whose meshes are not looked up yet, and in which unsupported joints are fixed."""
+
+    model: Model
+    unsupported: dict[str, str]
+    """The type, floating or planar, of each such joint."""
+
+
+def read_urdf(text: str) -> ParsedUrdf:
+    """Return the robot in the text."""
+    robot = _robot_element(text)
+    cleanup = Cleanup(robot)
+    parsed = urdf_parser.Robot.from_xml_string(cleanup.xml)
+    links = [_link(link) for link in parsed.links]
+    joints = list(map(_joint, parsed.joints, robot.find_all("joint")))
+    warnings = [*cleanup.warnings, *_xacro_warnings(robot), *_range_warnings(parsed.joints)]
+    if any(j.parent == "world" for j in joints) and "world" not in parsed.link_map:
+        links.insert(0, Link("world"))
+        warnings.append("the link 'world' is used but not declared, so it was added.")
+    if orphans := [j for j in joints if j.mimic and j.mimic.leader not in parsed.joint_map]:
+        joints = [replace(j, mimic=None) if j in orphans else j for j in joints]
+        names = list_names(joint.name for joint in orphans)
+        warnings.append(f"these joints mimic one that doesn't exist, so they move freely: {names}.")
+    tree_links, tree_joints = as_tree(links, joints)
+    model = Model(
+        name=checked_name(robot.attributes.get("name") or "robot"),
+        links=tree_links,
+        joints=with_direct_mimics(tree_joints),
+        warnings=tuple(warnings),
+        notes=tuple(cleanup.unreadable_visuals),
+        urdf_text=text,
+    )
+    unsupported = {j.name: j.type for j in parsed.joints if j.type in ("floating", "planar")}
+    return ParsedUrdf(_with_extension(model, robot.find(EXTENSION_TAG)), unsupported)
+
+
+def _robot_element(text: str) -> Element:
+    document = parse_markup(text)
+    robot = document.find("robot")
+    if robot is None:
+        found = f"<{document.children[0].tag:.60}>" if document.children else "no XML"
+        raise RobotDynamicsError(f"a URDF has a <robot> element at the top, but this has {found}.")
+    if not robot.find("link"):
+        raise robot.error(" ".join(["the robot has no <link>.", *_xacro_warnings(robot)]))
+    return robot
+
+
+def _xacro_warnings(robot: Element) -> list[str]:
+    tags = {child.tag for child in robot.children if child.tag.startswith("xacro:")}
+    if tags <= {"xacro:property", "xacro:arg"}:
+        return []
+    return ["Its xacro tags are ignored: xacro is expanded only from a file named '*.xacro'."]
+
+
+def _range_warnings(joints: list[Any]) -> list[str]:
+    names = [
+        joint.name
+        for joint in joints
+        if joint.type in ("revolute", "prismatic") and joint.limit.lower == joint.limit.upper == 0
+    ]
+    return [f"these joints have no range, so they are unlimited: {list_names(names)}."] * bool(
+        names
+    )
+
+
+def _with_extension(model: Model, extension: Element | None) -> Model:
+    if extension is None:
+        return model
+    if "gravity" in extension.attributes:
+        model = replace(model, gravity=vector(read_numbers(extension, "gravity", 3)))
+    return replace(model, tip=extension.attributes.get("tip"))
+
+
+def _pose(origin: Any) -> Matrix:
+    return transform(without_rounding_noise(rotation_from_rpy(*origin.rpy)), origin.xyz)
+
+
+def _link(link: Any) -> Link:
+    with located(f"link {link.name!r}"):
+        inertia = _inertia(link.inertial) if link.inertial else None
+    return Link(link.name, inertia, tuple(map(_visual, link.visuals)))
+
+
+def _inertia(inertial: Any) -> Inertia:
+    if inertial.mass < 0:
+        raise RobotDynamicsError(f"the mass is negative: {inertial.mass:g} kg.")
+    rotation = _pose(inertial.origin)[:3, :3].astype(float)
+    tensor = rotation @ np.array(inertial.inertia.to_matrix()) @ rotation.T
+    return Inertia(inertial.mass, inertial.origin.xyz, (tensor + tensor.T) / 2)
+
+
+def _visual(visual: Any) -> Visual:
+    shape = _shape(visual.geometry)
+    color = None if isinstance(shape, Mesh) else _UNPAINTED
+    if visual.material:
+        red, green, blue, opacity = (min(max(x, 0.0), 1.0) for x in visual.material.color.rgba)
+        color = (red, green, blue, opacity)
+    return Visual(shape, _pose(visual.origin), color)
+
+
+def _shape(geometry: Any) -> Shape:
+    if isinstance(geometry, urdf_parser.Box):
+        return Box(tuple(geometry.size))
+    if isinstance(geometry, urdf_parser.Cylinder):
+        return Cylinder(geometry.radius, geometry.length)
+    if isinstance(geometry, urdf_parser.Sphere):
+        return Sphere(geometry.radius)
+    return Mesh(geometry.filename, tuple(geometry.scale))
+
+
+def _joint(joint: Any, element: Element) -> Joint:
+    fixed = Joint(joint.name, JointType.FIXED, joint.parent, joint.child, _pose(joint.origin))
+    if joint.type not in _MOVING_TYPES:
+        return fixed
+    with located(f"joint {joint.name!r}"):
+        length = math.hypot(*joint.axis)
+        if length < 1e-9:
+            raise element.error("the axis is zero; give a direction, such as '0 0 1'.")
+        mimic = joint.mimic
+        return replace(
+            fixed,
+            type=_MOVING_TYPES[joint.type],
+            axis=np.array(joint.axis) / length,
+            limits=_limits(joint, element),
+            mimic=Mimic(mimic.joint, mimic.multiplier, mimic.offset) if mimic else None,
+            **_dynamics(joint, element),
+        )
+
+
+def _limits(joint: Any, element: Element) -> Limits:
+    lower, upper = joint.limit.lower, joint.limit.upper
+    if joint.type == "continuous" or lower == upper == 0:
+        lower, upper = -math.inf, math.inf
+    if lower > upper or lower >= UNLIMITED or upper <= -UNLIMITED:
+        raise element.error(f"the lower limit {lower:g} must be below the upper limit {upper:g}.")
+    return Limits(
+        lower if lower > -UNLIMITED else -math.inf,
+        upper if upper < UNLIMITED else math.inf,
+        *(x if 0 < x < UNLIMITED else math.inf for x in (joint.limit.velocity, joint.limit.effort)),
+    )
+
+
+def _dynamics(joint: Any, element: Element) -> dict[str, Any]:
+    values = {"damping": joint.dynamics.damping, "friction": joint.dynamics.friction}
+    dynamics = element.find("dynamics")
+    if dynamics and "armature" in dynamics.attributes:
+        values["armature"] = read_numbers(dynamics, "armature", 1)[0]
+    for key, value in values.items():
+        if value < 0:
+            raise (dynamics or element).error(f"the {key} is negative: {value:g}.")
+    return values

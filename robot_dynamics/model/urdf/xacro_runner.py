@@ -1,0 +1,59 @@
+"""Expanding a xacro file, in a process of its own.
+
+Xacro is a program. A separate process bounds its time and memory, and keeps its global state
+and its printing away from ours. It is no sandbox.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from robot_dynamics.errors import RobotDynamicsError
+from robot_dynamics.model import input_limits
+from robot_dynamics.model.urdf.packages import PackageFinder
+
+_START_WORKER = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from robot_dynamics.model.urdf.xacro_worker import main; main()"
+)
+
+
+def expand_xacro(
+    path: Path, arguments: Mapping[str, str], finder: PackageFinder
+) -> tuple[str, list[str]]:
+    """Return the URDF text that the file expands to, and warnings."""
+    request = {
+        "path": str(path.absolute()),
+        "arguments": dict(arguments),
+        "search_paths": [str(folder) for folder in finder.search_paths],
+    }
+    try:
+        finished = subprocess.run(
+            [
+                sys.executable,
+                "-c",
+                _START_WORKER,
+                *map(str, sys.path),
+                str(Path(__file__).parents[3]),
+            ],
+            input=json.dumps(request).encode(),
+            capture_output=True,
+            timeout=input_limits.XACRO_SECONDS,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        )
+        reply = json.loads(finished.stdout)
+    except subprocess.TimeoutExpired:
+        raise RobotDynamicsError(
+            f"xacro ran for more than the limit of {input_limits.XACRO_SECONDS} s."
+        ) from None
+    except OSError as error:
+        raise RobotDynamicsError(f"can't start xacro: {error.strerror}.") from None
+    except json.JSONDecodeError:
+        cause = finished.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise RobotDynamicsError(f"xacro stopped without a result. {cause:.300}") from None
+    if "error" in reply:
+        raise RobotDynamicsError(reply["error"])
+    return reply["urdf"], reply["warnings"]

@@ -1,0 +1,115 @@
+"""From a model to URDF text that ROS tools accept, and that reads back as the same robot."""
+
+import math
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from robot_dynamics.geometry.inertia import Inertia
+from robot_dynamics.geometry.vectors import Matrix
+from robot_dynamics.model.model import Model
+from robot_dynamics.model.parts import Joint, JointType, Link
+from robot_dynamics.model.rotations import rpy_from_rotation
+from robot_dynamics.model.visuals import Box, Color, Cylinder, Mesh, Shape, Sphere
+
+EXTENSION_TAG = "robot_dynamics"
+"""The element that holds gravity and the tip. Other URDF readers pass over it."""
+
+UNLIMITED = 1e16
+"""A limit of this size stands for none, as in SDF: urdfdom doesn't read 'inf'."""
+
+
+def to_urdf(model: Model) -> str:
+    """Return the model's links, joints, inertials and visuals as URDF, in ASCII."""
+    robot = Element("robot", name=model.name)
+    extension = SubElement(robot, EXTENSION_TAG, gravity=_text(*model.gravity))
+    if model.tip is not None:
+        extension.set("tip", model.tip)
+    colors = dict.fromkeys(v.color for link in model.links for v in link.visuals if v.color)
+    materials = {color: f"color{number}" for number, color in enumerate(colors, start=1)}
+    _add_link(robot, model.links[0], materials)
+    for joint, link in zip(model.joints, model.links[1:], strict=True):
+        _add_joint(robot, joint)
+        _add_link(robot, link, materials)
+    ElementTree.indent(robot)
+    return f'<?xml version="1.0"?>\n{ElementTree.tostring(robot).decode("ascii")}\n'
+
+
+def _text(*numbers: float) -> str:
+    """Return the shortest text that gives the same floats back."""
+    return " ".join(repr(float(number) + 0.0).removesuffix(".0") for number in numbers)
+
+
+def _add_origin(parent: Element, pose: Matrix) -> None:
+    rpy = rpy_from_rotation(pose[:3, :3])
+    SubElement(parent, "origin", xyz=_text(*pose[:3, 3]), rpy=_text(*rpy))
+
+
+def _add_link(robot: Element, link: Link, materials: dict[Color, str]) -> None:
+    element = SubElement(robot, "link", name=link.name)
+    if link.inertia is not None:
+        _add_inertial(element, link.inertia)
+    for visual in link.visuals:
+        drawn = SubElement(element, "visual")
+        _add_origin(drawn, visual.origin)
+        _add_shape(SubElement(drawn, "geometry"), visual.shape)
+        if visual.color is not None:
+            material = SubElement(drawn, "material", name=materials[visual.color])
+            SubElement(material, "color", rgba=_text(*visual.color))
+
+
+def _add_inertial(link: Element, inertia: Inertia) -> None:
+    element = SubElement(link, "inertial")
+    SubElement(element, "origin", xyz=_text(*inertia.com), rpy="0 0 0")
+    SubElement(element, "mass", value=_text(inertia.mass))
+    entries = {
+        f"i{'xyz'[row]}{'xyz'[column]}": _text(inertia.tensor[row, column])
+        for row in range(3)
+        for column in range(row, 3)
+    }
+    SubElement(element, "inertia", entries)
+
+
+def _add_shape(geometry: Element, shape: Shape) -> None:
+    match shape:
+        case Box(size):
+            SubElement(geometry, "box", size=_text(*size))
+        case Cylinder(radius, length):
+            SubElement(geometry, "cylinder", radius=_text(radius), length=_text(length))
+        case Sphere(radius):
+            SubElement(geometry, "sphere", radius=_text(radius))
+        case Mesh(path, scale):
+            SubElement(geometry, "mesh", filename=Path(path).as_uri(), scale=_text(*scale))
+
+
+def _add_joint(robot: Element, joint: Joint) -> None:
+    element = SubElement(robot, "joint", name=joint.name, type=joint.type_name)
+    SubElement(element, "parent", link=joint.parent)
+    SubElement(element, "child", link=joint.child)
+    _add_origin(element, joint.origin)
+    if joint.type is JointType.FIXED:
+        return
+    SubElement(element, "axis", xyz=_text(*joint.axis))
+    _add_limit(element, joint)
+    if joint.damping or joint.friction or joint.armature:
+        losses = {"damping": _text(joint.damping), "friction": _text(joint.friction)}
+        armature = {"armature": _text(joint.armature)} if joint.armature else {}
+        SubElement(element, "dynamics", {**losses, **armature})
+    if mimic := joint.mimic:
+        coupling = {"multiplier": _text(mimic.multiplier), "offset": _text(mimic.offset)}
+        SubElement(element, "mimic", {"joint": mimic.leader, **coupling})
+
+
+def _add_limit(element: Element, joint: Joint) -> None:
+    """URDF requires an effort and a velocity, and by custom zero means that there is none."""
+    limits = joint.limits
+    given = {"effort": limits.effort, "velocity": limits.velocity}
+    values = {key: value if math.isfinite(value) else 0 for key, value in given.items()}
+    if joint.type_name != "continuous":
+        values = {
+            "lower": max(limits.lower, -UNLIMITED),
+            "upper": min(limits.upper, UNLIMITED),
+            **values,
+        }
+    if any(values.values()):
+        SubElement(element, "limit", {key: _text(value) for key, value in values.items()})

@@ -11,6 +11,16 @@ NAME = "robot_dynamics_interfaces"
 SOURCE = Path(__file__).resolve().parent.parent / NAME
 
 
+class BuildError(Exception):
+    """The message has the cause, and the way round it."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(
+            f"{cause}\nCould not build {NAME}, which the nodes need. "
+            "For only the library and the command line, set ROBOT_DYNAMICS_ROS=none."
+        )
+
+
 def ros_prefix() -> Path | None:
     """Return the prefix of the ROS 2 that holds the build tools, if there is one."""
     spec = find_spec("ament_package")
@@ -21,8 +31,11 @@ def ros_prefix() -> Path | None:
     return next((p for p in candidates if (p / "share/rosidl_default_generators").is_dir()), None)
 
 
-def build(prefix: Path, folder: Path) -> Path:
+def build(folder: Path) -> Path:
     """Build in `folder`. Return the staged install: python/, lib/, share/ and include/."""
+    prefix = ros_prefix()
+    if prefix is None:
+        raise BuildError("Found no ROS 2 with rosidl_default_generators. Source its setup.bash.")
     tree, stage = folder / "cmake", folder / "stage"
     # A pip build finds ROS in a new temporary folder each time, which CMake's cache cannot follow.
     made_with, origin = folder / "made_with", f"{prefix}\n{sys.executable}\n{SOURCE}"
@@ -63,7 +76,7 @@ def _cmake(prefix: Path, *arguments: str) -> None:
     search = [str(prefix / "bin"), environment.get("PATH", os.defpath)]
     cmake = shutil.which("cmake", path=os.pathsep.join(search))
     if cmake is None:
-        raise SystemExit(f"Building {NAME} needs CMake, which is not installed.")
+        raise BuildError("CMake is not installed.")
     result = subprocess.run(
         [cmake, *arguments],
         env=environment,
@@ -73,7 +86,4 @@ def _cmake(prefix: Path, *arguments: str) -> None:
         errors="replace",
     )
     if result.returncode != 0:
-        raise SystemExit(
-            f"{result.stdout[-6000:]}\nBuilding {NAME} failed. To install only the library and the "
-            "command line, set ROBOT_DYNAMICS_ROS=none."
-        )
+        raise BuildError(result.stdout[-6000:])

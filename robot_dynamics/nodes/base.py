@@ -13,9 +13,10 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
-from robot_dynamics.nodes import robot_parameters
 from robot_dynamics.nodes.messages import JointMap
 from robot_dynamics.nodes.parameters import Parameter
+from robot_dynamics.nodes.robot_parameters import PARAMETERS as ROBOT_PARAMETERS
+from robot_dynamics.nodes.robot_parameters import load_robot
 from robot_dynamics.robot import Robot
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -37,11 +38,11 @@ class RobotNode(Node):
         self.settings: dict[str, Any] = {}
         self._table: dict[str, Parameter] = {}
         self._last_warned: dict[str, float] = {}
-        self._declare(robot_parameters.PARAMETERS, dof=None)
+        self._declare(ROBOT_PARAMETERS, dof=None)
         with warnings.catch_warnings():
             if not self.settings["model_warnings"]:
                 warnings.simplefilter("ignore", RobotDynamicsWarning)
-            self.robot = self._find_robot()
+            self.robot = load_robot(self.settings) or self._wait_for_description()
         self.joints = JointMap(self.robot.model)
         self._declare(parameters, self.robot.dof)
         self.add_on_set_parameters_callback(self._set_settings)
@@ -99,21 +100,13 @@ class RobotNode(Node):
         self.settings.update(changes)
         return SetParametersResult(successful=True)
 
-    def _find_robot(self) -> Robot:
-        options = robot_parameters.load_options(self.settings)
-        if self.settings["robot"]:
-            arguments = robot_parameters.xacro_arguments(self.settings)
-            return Robot.load(self.settings["robot"], xacro_args=arguments, **options)
-        if self.settings["robot_description"]:
-            return Robot.from_urdf(self.settings["robot_description"], **options)
-        return self._wait_for_description(options)
-
-    def _wait_for_description(self, options: Mapping[str, Any]) -> Robot:
-        robots: list[Robot] = []
+    def _wait_for_description(self) -> Robot:
+        robot: Robot | None = None
 
         def read(description: String) -> None:
+            nonlocal robot
             try:
-                robots.append(Robot.from_urdf(description.data, **options))
+                robot = load_robot(self.settings | {"robot_description": description.data})
             except RobotDynamicsError as error:
                 self.get_logger().error(f"Waiting for a usable robot_description: {error}")
 
@@ -124,9 +117,9 @@ class RobotNode(Node):
         )
         executor = SingleThreadedExecutor()
         executor.add_node(self)
-        while not robots:
+        while robot is None:
             executor.spin_once(timeout_sec=0.1)
         executor.remove_node(self)
         executor.shutdown()
         self.destroy_subscription(subscription)
-        return robots[0]
+        return robot

@@ -61,6 +61,15 @@ class Parameter:
             parts.append(f"at most {self.maximum:g}")
         return ", ".join(parts)
 
+    @property
+    def default_text(self) -> str:
+        """The default as one would type it."""
+        default = self.read(None)
+        entries = default if isinstance(default, tuple) else (default,)
+        if self.kind in (Kind.TEXT, Kind.TEXTS):
+            return " ".join(entries)
+        return ", ".join(str(entry).lower().removesuffix(".0") for entry in entries)
+
     def read(self, value: Any, dof: int | None = None) -> Any:
         """Return the value as a bool, int, float, str, or tuple of floats or of str.
 

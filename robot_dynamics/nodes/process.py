@@ -5,7 +5,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
@@ -15,6 +15,9 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from robot_dynamics.errors import RobotDynamicsError
+from robot_dynamics.nodes import READY_PIPE
+
+AnyNode = TypeVar("AnyNode", bound=Node)
 
 # Python handles a signal only while it runs, so the executor hands control back this often (s).
 _SLICE = 0.1
@@ -27,7 +30,7 @@ class _StopSignals:
 
     def __init__(self) -> None:
         self.received = False
-        self.spinning = False
+        self.interrupts = True
         signal.signal(signal.SIGINT, self._handle)
         signal.signal(signal.SIGTERM, self._handle)
 
@@ -38,35 +41,40 @@ class _StopSignals:
         if hasattr(signal, "alarm"):
             signal.signal(signal.SIGALRM, lambda *_: os._exit(0))
             signal.alarm(_GRACE)
-        if not self.spinning:
+        if self.interrupts:
             raise KeyboardInterrupt
 
 
-def run(make_node: Callable[[], Node]) -> int:
-    """Spin the node until SIGINT or SIGTERM, and return the exit code: 2 for bad input."""
+def run(make_node: Callable[[], AnyNode], script: Callable[[AnyNode], int] | None = None) -> int:
+    """Spin the node until SIGINT or SIGTERM, and return the exit code: 2 for bad input.
+
+    A `script` runs in place of the spinning, and gives the exit code.
+    """
     stop = _StopSignals()
     try:
-        start_ros()
+        _start_ros()
         warnings.showwarning = lambda message, *_, **__: _log_warning(str(message))
         node = make_node()
+        if READY_PIPE in os.environ:
+            os.close(int(os.environ.pop(READY_PIPE)))
         try:
-            stop.spinning = True
-            _spin(node, stop)
+            return _spin(node, stop) if script is None else script(node)
         finally:
+            stop.interrupts = False
             node.destroy_node()
-    except RobotDynamicsError as error:
+    except (KeyboardInterrupt, Exception) as error:
+        if stop.received:  # Inside an extension module, the interrupt may turn into any error.
+            return 0
+        if not isinstance(error, RobotDynamicsError):
+            raise
         print(f"error: {error}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        pass
     finally:
-        stop.spinning = True
+        stop.interrupts = False
         rclpy.try_shutdown()
-    return 0
 
 
-def start_ros() -> None:
-    """Initialise rclpy from the command line, and leave signals to Python."""
+def _start_ros() -> None:
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
@@ -86,7 +94,8 @@ def _make_executor() -> Executor:
     return EventsExecutor()
 
 
-def _spin(node: Node, stop: _StopSignals) -> None:
+def _spin(node: Node, stop: _StopSignals) -> int:
+    stop.interrupts = False
     executor = _make_executor()
     executor.add_node(node)
     try:
@@ -96,3 +105,4 @@ def _spin(node: Node, stop: _StopSignals) -> None:
     finally:
         executor.remove_node(node)
         executor.shutdown()
+    return 0

@@ -1,10 +1,11 @@
 """The parameters by which every node gets its robot."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.nodes.parameters import Kind, Parameter
+from robot_dynamics.robot import Robot
 
 PARAMETERS = (
     Parameter("robot", Kind.TEXT, "", "A bundled name, or the path of a DH, URDF or xacro file."),
@@ -29,23 +30,21 @@ PARAMETERS = (
 )
 
 
-def load_options(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the keyword arguments that `Robot.load` and `Robot.from_urdf` share."""
-    return {
+def load_robot(settings: Mapping[str, Any]) -> Robot | None:
+    """Return the robot that the settings name, or None if they name none."""
+    options = {
         "base": settings["base"] or None,
         "tip": settings["tip"] or None,
         "lock": _locked_positions(settings["lock"]),
         "package_paths": settings["package_paths"],
         "estimate_inertia": settings["estimate_inertia"],
     }
-
-
-def xacro_arguments(settings: Mapping[str, Any]) -> dict[str, str]:
-    """Return `xacro_args` as a mapping."""
-    for entry in settings["xacro_args"]:
-        if "=" not in entry:
-            raise RobotDynamicsError(f"parameter 'xacro_args': write {entry!r} as name=value.")
-    return dict(map(split_assignment, settings["xacro_args"]))
+    if settings["robot"]:
+        arguments = _xacro_arguments(settings["xacro_args"])
+        return Robot.load(settings["robot"], xacro_args=arguments, **options)
+    if settings["robot_description"]:
+        return Robot.from_urdf(settings["robot_description"], **options)
+    return None
 
 
 def split_assignment(text: str) -> tuple[str, str]:
@@ -54,6 +53,13 @@ def split_assignment(text: str) -> tuple[str, str]:
     return name.removesuffix(":"), value
 
 
-def _locked_positions(entries: Iterable[str]) -> dict[str, float]:
+def _locked_positions(entries: Sequence[str]) -> dict[str, float]:
     position = Parameter("lock", Kind.FLOAT, 0.0, "")
     return {name: position.read(value or None) for name, value in map(split_assignment, entries)}
+
+
+def _xacro_arguments(entries: Sequence[str]) -> dict[str, str]:
+    for entry in entries:
+        if "=" not in entry:
+            raise RobotDynamicsError(f"parameter 'xacro_args': write {entry!r} as name=value.")
+    return dict(map(split_assignment, entries))

@@ -1,0 +1,9 @@
+"""Start only the kinematics and dynamics services, beside a robot of your own."""
+
+from launch import LaunchDescription
+from robot_dynamics.bringup import arguments, description
+from robot_dynamics.nodes.launch_file import launch_description
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launch_description(arguments.KINEMATICS, description.kinematics)

@@ -1,0 +1,1 @@
+"""One ROS-free description of the bring-up, for `ros2 launch` and `robot-dynamics launch` alike."""

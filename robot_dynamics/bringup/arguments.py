@@ -1,0 +1,55 @@
+"""The launch arguments."""
+
+from dataclasses import replace
+
+from robot_dynamics.nodes import robot_parameters
+from robot_dynamics.nodes.parameters import Kind, Parameter
+
+_ROBOT = {parameter.name: parameter for parameter in robot_parameters.PARAMETERS}
+
+_SHARED = (
+    *(_ROBOT[name] for name in ("base", "tip", "lock", "xacro_args", "package_paths")),
+    *(_ROBOT[name] for name in ("estimate_inertia", "frame_prefix")),
+    replace(_ROBOT["robot_description"], description="URDF text, in place of `robot`."),
+    Parameter("namespace", Kind.TEXT, "", "The namespace of every node and topic."),
+    Parameter("use_sim_time", Kind.BOOL, False, "Have every node take its time from `/clock`."),
+    Parameter("params_file", Kind.TEXT, "", "A ROS parameter file for the nodes."),
+    Parameter(
+        "set",
+        Kind.TEXT,
+        "",
+        "Node parameters, each as `node.name=value`, with spaces between them.",
+    ),
+    Parameter(
+        "log_level",
+        Kind.TEXT,
+        "info",
+        "The least severity that the nodes log.",
+        choices=("debug", "info", "warn", "error", "fatal"),
+    ),
+)
+
+SIMULATION = (
+    replace(_ROBOT["robot"], default="ur5"),
+    Parameter(
+        "controller",
+        Kind.TEXT,
+        "computed_torque",
+        "`computed_torque`, `pd_gravity`, `pid`, `gravity`, `impedance`, your own law as "
+        "`module:name` or `file.py:name`, or `none` for free motion.",
+    ),
+    Parameter("initial_positions", Kind.PER_JOINT, (), "Where the joints start, in rad or m."),
+    Parameter("demo", Kind.BOOL, False, "Run the demo client."),
+    Parameter("rviz", Kind.BOOL, True, "Start RViz."),
+    Parameter("rviz_config", Kind.TEXT, "", "An RViz file to use in place of the package's."),
+    Parameter("web", Kind.BOOL, False, "Serve the browser view."),
+    *_SHARED,
+)
+
+KINEMATICS = (
+    replace(
+        _ROBOT["robot"],
+        description=f"{_ROBOT['robot'].description} Empty waits for `robot_description`.",
+    ),
+    *_SHARED,
+)

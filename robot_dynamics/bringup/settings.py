@@ -1,0 +1,105 @@
+"""Gather each node's parameters from a file and from launch arguments, and check them early."""
+
+import re
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from robot_dynamics.errors import RobotDynamicsError, unknown_name
+from robot_dynamics.nodes import robot_parameters
+from robot_dynamics.nodes.parameters import Kind, Parameter
+
+NODES = ("simulator", "controller", "kinematics", "demo")
+"""Each has its program in nodes/NAME.py, and its table in nodes/NAME_parameters.py."""
+EVERY_NODE = "*"
+
+Sections = dict[str, dict[str, Any]]
+"""Parameter values by node, or for `EVERY_NODE`."""
+
+_USE_SIM_TIME = Parameter("use_sim_time", Kind.BOOL, False, "")
+
+
+def own_parameters(node: str) -> tuple[Parameter, ...]:
+    """Return the parameters that the node has besides those of its robot."""
+    return import_module(f"robot_dynamics.nodes.{node}_parameters").PARAMETERS
+
+
+def table(node: str) -> dict[str, Parameter]:
+    """Return all parameters of a node, by name."""
+    every = (*robot_parameters.PARAMETERS, _USE_SIM_TIME, *own_parameters(node))
+    return {parameter.name: parameter for parameter in every}
+
+
+def checked(node: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values in the types that the node's table gives."""
+    known = table(node)
+    try:
+        for name in values.keys() - known.keys():
+            raise RobotDynamicsError(unknown_name("parameter", name, known))
+        return {name: known[name].read(value) for name, value in values.items()}
+    except RobotDynamicsError as error:
+        raise RobotDynamicsError(f"{node}: {error}") from None
+
+
+def read_assignments(text: str) -> Sections:
+    """Read text such as "controller.law=pid simulator.initial_positions=[0, 1]"."""
+    sections: Sections = {}
+    for assignment in filter(None, re.split(r"\s+(?=\w+\.[\w.]+:?=)", text.strip())):
+        target, value = robot_parameters.split_assignment(assignment)
+        node, dot, name = target.partition(".")
+        if not dot or "=" not in assignment:
+            raise RobotDynamicsError(
+                f"set: write {assignment!r} as node.name=value, such as simulator.rate=1000."
+            )
+        if node not in NODES:
+            raise RobotDynamicsError(f"set: {unknown_name('node', node, NODES)}")
+        sections.setdefault(node, {})[name] = value
+    return sections
+
+
+def read_file(path: str, namespace: str) -> Sections:
+    """Read a ROS parameter file. A bare node name counts in any namespace."""
+    sections: Sections = {}
+    try:
+        content = yaml.safe_load(Path(path).expanduser().read_bytes())
+        for key, values in _blocks(content or {}, ""):
+            node = _addressee(key, namespace)
+            if node is not None:
+                sections.setdefault(node, {}).update(values)
+        for node in NODES:
+            checked(node, sections.get(node, {}))
+    except (OSError, yaml.YAMLError, RecursionError, RobotDynamicsError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise RobotDynamicsError(f"params_file {path}: {cause}") from None
+    return sections
+
+
+def _blocks(content: Any, key: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    """Yield each `ros__parameters` mapping, with the node name that leads to it."""
+    if not isinstance(content, dict):
+        raise RobotDynamicsError(
+            f"'{key}' has no ros__parameters. The form is {{NODE: {{ros__parameters: {{...}}}}}}."
+        )
+    for name, value in content.items():
+        if name == "ros__parameters" and key and isinstance(value, dict | None):
+            yield key, value or {}
+        else:
+            yield from _blocks(value, f"{key}/{name}" if key else str(name))
+
+
+def _addressee(key: str, namespace: str) -> str | None:
+    """Return the node that a file's key means, or None if it is none of this bring-up."""
+    place, _, node = key.strip("/").rpartition("/")
+    if place not in ("", "**") and not fnmatchcase(namespace.strip("/"), place):
+        return None
+    if node in ("*", "**"):
+        return EVERY_NODE
+    # Other nodes may share the file, so only a near miss of a name is refused.
+    if node not in NODES and get_close_matches(node, NODES, cutoff=0.85):
+        raise RobotDynamicsError(unknown_name("node", node, NODES))
+    return node if node in NODES else None

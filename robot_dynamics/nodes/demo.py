@@ -1,0 +1,125 @@
+"""An ordinary client, and the example of one: it asks for IK, moves the arm and prints the error."""
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from rclpy.action import ActionClient
+from rclpy.executors import SingleThreadedExecutor
+from sensor_msgs.msg import JointState
+
+from robot_dynamics.nodes.base import NEWEST, RobotNode
+from robot_dynamics.nodes.demo_parameters import PARAMETERS
+from robot_dynamics.nodes.demo_tour import tour
+from robot_dynamics.nodes.messages import Array, to_pose
+from robot_dynamics.nodes.process import run
+from robot_dynamics_interfaces.action import MoveTo
+from robot_dynamics_interfaces.srv import SolveIK
+
+# Seconds to wait for the other nodes, which may first have to compile their kernels.
+_PATIENCE = 120.0
+
+
+class DemoError(Exception):
+    """The demo cannot go on."""
+
+
+class Demo(RobotNode):
+    """Takes the arm round a few poses, and back to where it started."""
+
+    def __init__(self) -> None:
+        super().__init__("demo", PARAMETERS)
+        self._solve_ik = self.create_client(SolveIK, "kinematics/solve_ik")
+        self._move_to = ActionClient(self, MoveTo, "controller/move_to")
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self)
+
+    def play(self) -> int:
+        """Return 0 if every move succeeded, and 1 at the first that did not."""
+        try:
+            self._wait(self._solve_ik.service_is_ready, "kinematics/solve_ik")
+            self._wait(self._move_to.server_is_ready, "controller/move_to")
+            deadline = time.monotonic() + (self.settings["duration"] or math.inf)
+            for number, goal in enumerate(self._goals(self._read_positions()), start=1):
+                self._move(number, *goal)
+                if time.monotonic() >= deadline:
+                    break
+        except DemoError as error:
+            self.get_logger().error(str(error))
+            return 1
+        return 0
+
+    def _goals(self, start: Array) -> Iterator[tuple[str, JointState]]:
+        """Yield the moves, each with a few words on where it goes."""
+        if self.robot.tip is None:
+            print("This robot has no obvious tip, so the demo does no IK. Name one with `tip`.")
+        rounds = self.settings["rounds"]
+        for _ in range(rounds) if rounds else itertools.count():
+            for q in tour(self.robot, start):
+                if self.robot.tip is None:
+                    yield "the next joint positions", self.joints.write(q)
+                else:
+                    # A pose that the arm is known to reach, whatever its shape.
+                    yield self._solve(self.robot.forward_kinematics(q))
+            yield "the start", self.joints.write(start)
+
+    def _solve(self, pose: Array) -> tuple[str, JointState]:
+        request = SolveIK.Request()
+        request.target.pose = to_pose(pose)
+        future = self._solve_ik.call_async(request)
+        self._wait(future.done, "a reply from kinematics/solve_ik")
+        reply = future.result()
+        place = "({:.3f}, {:.3f}, {:.3f})".format(*np.round(pose[:3, 3], 3) + 0.0)
+        if not reply.success:
+            raise DemoError(f"No IK solution for {place}: {reply.message}")
+        return place, reply.solutions[0]
+
+    def _move(self, number: int, place: str, joints: JointState) -> None:
+        sent = self._move_to.send_goal_async(
+            MoveTo.Goal(joints=joints, speed=self.settings["speed"])
+        )
+        self._wait(sent.done, "the controller to take a goal")
+        if not sent.result().accepted:
+            raise DemoError(f"The controller rejected move {number}, to {place}.")
+        ended = sent.result().get_result_async()
+        self._wait(lambda: ended.done() or not self._move_to.server_is_ready(), "", math.inf)
+        if not ended.done():
+            raise DemoError(f"The controller went away during move {number}.")
+        result = ended.result().result
+        if not result.success:
+            raise DemoError(f"Move {number}, to {place}, failed: {result.message}")
+        print(
+            f"Move {number} to {place} took {result.duration:.2f} s. Tracking error (rad or m): "
+            f"max {result.max_error:.1e}, final {result.final_error:.1e}",
+            flush=True,
+        )
+
+    def _read_positions(self) -> Array:
+        positions: list[Array] = []
+
+        def keep(state: JointState) -> None:
+            positions.append(self.joints.read(state.name, state.position, "position", None, True))
+
+        subscription = self.listen(JointState, "joint_states", keep, NEWEST)
+        self._wait(lambda: positions, "joint_states")
+        self.destroy_subscription(subscription)
+        return positions[-1]
+
+    def _wait(self, condition: Callable[[], Any], what: str, patience: float = _PATIENCE) -> None:
+        deadline = time.monotonic() + patience
+        while not condition():
+            if time.monotonic() > deadline:
+                raise DemoError(f"Waited {patience:g} s for {what}.")
+            self._executor.spin_once(timeout_sec=0.05)
+
+
+def main() -> int:
+    """Run the demo."""
+    return run(Demo, Demo.play)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

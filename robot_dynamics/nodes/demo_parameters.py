@@ -1,0 +1,22 @@
+"""The parameters of the demo client."""
+
+from robot_dynamics.nodes.parameters import Kind, Parameter
+
+PARAMETERS = (
+    Parameter("rounds", Kind.INTEGER, 0, "Stop after this many rounds; 0 for never.", minimum=0),
+    Parameter(
+        "duration",
+        Kind.FLOAT,
+        0.0,
+        "Start no move later than this after the first (s); 0 for no limit.",
+        minimum=0,
+    ),
+    Parameter(
+        "speed",
+        Kind.FLOAT,
+        0.0,
+        "The moves' fraction of the limits; 0 for the controller's default.",
+        minimum=0,
+        maximum=1,
+    ),
+)

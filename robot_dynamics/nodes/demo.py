@@ -1,4 +1,4 @@
-"""An ordinary client, and the example of one: it asks for IK, moves the arm and prints the error."""
+"""An ordinary client, and the example of one: it asks for IK, moves and prints the error."""
 
 import itertools
 import math

@@ -21,7 +21,6 @@ import time
 from pathlib import Path
 
 import pytest
-import yaml
 
 rclpy = pytest.importorskip("rclpy", reason="the node tests need ROS 2")
 
@@ -31,6 +30,8 @@ from rclpy.executors import SingleThreadedExecutor  # noqa: E402
 from rclpy.parameter import Parameter, parameter_value_to_python  # noqa: E402
 
 import robot_dynamics  # noqa: E402
+from robot_dynamics.bringup.description import NodeSpec  # noqa: E402
+from robot_dynamics.bringup.processes import executable, ros_arguments  # noqa: E402
 
 TIMEOUT = 60.0
 """Only a failing test waits this long (s). It covers compiling kernels on a busy machine."""
@@ -122,16 +123,12 @@ class RosSystem:
 
     def start(self, node, /, *, namespace="", remap=None, **parameters):
         """Start `python -m robot_dynamics.nodes.NODE`, or a script if `node` is a Path."""
-        file = self.folder / f"{len(self.processes)}.yaml"
         plain = {k: str(v) if isinstance(v, Path) else v for k, v in parameters.items()}
-        text = yaml.dump({"/**": {"ros__parameters": plain}}, Dumper=_QuotingDumper)
-        file.write_text(text)
-        arguments = ["--params-file", file] if parameters else []
-        rules = {"__ns": "/" + namespace.strip("/")} | (remap or {})
-        for old, new in rules.items():
-            arguments += ["-r", f"{old}:={new}"]
-        program = [node] if isinstance(node, Path) else ["-m", f"robot_dynamics.nodes.{node}"]
-        return self.python(*program, "--ros-args", *arguments)
+        rules = tuple((remap or {}).items())
+        spec = NodeSpec(str(node), plain, namespace="/" + namespace.strip("/"), remappings=rules)
+        program = [sys.executable, node] if isinstance(node, Path) else executable(spec)
+        file = self.folder / f"{len(self.processes)}.yaml"
+        return self.spawn(*program, *ros_arguments(spec, file))
 
     def python(self, *arguments, **options):
         """Start Python with these arguments in the domain."""
@@ -232,15 +229,6 @@ class RosSystem:
         for process in self.processes:
             process._clean_up()
         print(self._report())  # pytest shows it if the test failed.
-
-
-class _QuotingDumper(yaml.SafeDumper):
-    """ROS reads an unquoted `1e3` or `n` as a number or a bool."""
-
-
-_QuotingDumper.add_representer(
-    str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, style='"')
-)
 
 
 def _reserve_domain(stack):

@@ -3,14 +3,21 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from robot_dynamics.algorithms.analytic_jacobian import analytic_jacobian
 from robot_dynamics.codegen import choose_backend
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
 from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.ik.differential import Differential
+from robot_dynamics.ik.goal import DEFAULT_TOLERANCE
+from robot_dynamics.ik.singularity import RANK_TOLERANCE, Singularity
+from robot_dynamics.ik.solver import DEFAULT_TIMEOUT, Solver
+from robot_dynamics.ik.velocities import DEFAULT_DAMPING
 from robot_dynamics.kernels.base import OnDemand
 from robot_dynamics.kernels.dynamics import DynamicsKernels
 from robot_dynamics.kernels.kinematics import KinematicsKernels
@@ -39,6 +46,8 @@ class Robot:
         self._backend = choose_backend(backend)
         self._load = np.array(model.gravity, dtype=float)
         self._kinematics = KinematicsKernels(model, self._backend)
+        self._ik = Solver(model, self._backend)
+        self._differential = Differential(model)
         self._dynamics = DynamicsKernels(model, self._backend)
         self._dynamics_by_payload: dict[str, DynamicsKernels] = {}
 
@@ -236,6 +245,91 @@ class Robot:
         kernel = self._kinematics.jacobian_derivative[self._model.frame_name(frame)]
         return kernel(q, qd, _ORIGIN if point is None else point)
 
+    def analytic_jacobian(
+        self, q: ArrayLike, frame: str | None = None, sequence: str = "rpy"
+    ) -> FloatArray:
+        """Return the Jacobian whose last three rows give the rates of orientation angles.
+
+        `sequence` is "rpy", or Euler angles as `to_euler` takes them, such as "ZYZ".
+        """
+        pose = self.forward_kinematics(q, frame)
+        return analytic_jacobian(self.jacobian(q, frame), pose, sequence)
+
+    def singularity(
+        self,
+        q: ArrayLike,
+        frame: str | None = None,
+        *,
+        axes: str = "base",
+        point: ArrayLike | None = None,
+        position_only: bool = False,
+        tolerance: float = RANK_TOLERANCE,
+    ) -> Singularity:
+        """Return the rank, conditioning and lost directions of the Jacobian, or its linear rows.
+
+        A singular value below `tolerance` times the largest counts as zero.
+        """
+        jacobian_at = partial(self.jacobian, frame=frame, axes=axes, point=point)
+        return self._differential.singularity(jacobian_at, q, frame, position_only, tolerance)
+
+    def joint_velocities(
+        self,
+        q: ArrayLike,
+        twist: ArrayLike,
+        frame: str | None = None,
+        *,
+        method: str = "pseudo_inverse",
+        damping: float = DEFAULT_DAMPING,
+        null_space_goal: ArrayLike | None = None,
+        axes: str = "base",
+        point: ArrayLike | None = None,
+    ) -> FloatArray:
+        """Return the qd that gives the frame a (linear, angular) velocity, or a linear one.
+
+        `method` is "inverse", "pseudo_inverse" or "damped". The joint velocities in
+        `null_space_goal` are followed as far as they leave the twist unchanged.
+        """
+        jacobian = self.jacobian(q, frame, axes, point)
+        return self._differential.joint_velocities(
+            jacobian, twist, frame, method, damping, null_space_goal
+        )
+
+    def inverse_kinematics(
+        self,
+        target: ArrayLike,
+        seed: ArrayLike | None = None,
+        all_solutions: bool = False,
+        respect_limits: bool = True,
+        *,
+        frame: str | None = None,
+        approach: ArrayLike | None = None,
+        approach_axis: ArrayLike | None = None,
+        all_turns: bool = False,
+        position_tolerance: float = DEFAULT_TOLERANCE,
+        orientation_tolerance: float = DEFAULT_TOLERANCE,
+        timeout: float = DEFAULT_TIMEOUT,
+    ) -> Any:
+        """Return an `IKResult` for a pose, (4, 4), or a position, (3,); for a batch, a list.
+
+        With `approach_axis`, only that axis of the frame has to match the pose. With a position
+        and `approach`, that axis (by default z) has to point along `approach` in the base frame.
+        `all_turns` adds every whole turn of a joint that is inside its limits. `timeout` is in
+        seconds of wall-clock time, for each target.
+        """
+        return self._ik.solve(
+            target,
+            seed,
+            all_solutions,
+            respect_limits,
+            frame,
+            approach,
+            approach_axis,
+            all_turns,
+            position_tolerance,
+            orientation_tolerance,
+            timeout,
+        )
+
     def inverse_dynamics(
         self, q: ArrayLike, qd: ArrayLike, qdd: ArrayLike, wrenches: Wrenches | None = None
     ) -> FloatArray:
@@ -293,7 +387,7 @@ class Robot:
     def _under(self, dynamics: DynamicsKernels, load: FloatArray) -> "Robot":
         other = type(self)(dynamics.model, self._backend)
         other._kinematics, other._dynamics_by_payload = self._kinematics, self._dynamics_by_payload
-        other._dynamics, other._load = dynamics, load
+        other._ik, other._dynamics, other._load = self._ik, dynamics, load
         other._model = loaded(dynamics.model, dynamics.payload_frame, load)
         return other
 

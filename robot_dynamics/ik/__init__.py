@@ -1,0 +1,1 @@
+"""Inverse kinematics: closed forms, elimination and a numerical search behind one solver."""

@@ -1,0 +1,168 @@
+"""Damped Newton steps from one start to the nearest minimum of the pose error."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from robot_dynamics.codegen import repeat
+from robot_dynamics.geometry.linear_solve import Factors, factorize
+from robot_dynamics.geometry.scalar import (
+    Scalar,
+    any_of,
+    atan2,
+    clip,
+    maximum,
+    negation,
+    sqrt,
+    where,
+)
+from robot_dynamics.geometry.vectors import Matrix, Vector, cross, vector
+from robot_dynamics.ik.chain import TURN, Chain
+from robot_dynamics.ik.goal import Settings
+
+_CONVERGED = 1e-26
+"""The squared error at which only rounding is left."""
+_LEAST_DAMPING = 4e-15
+_FIRST_GAIN = 0.02
+"""The damping, as a share of the squared error, until a step fails."""
+_PROGRESS = 0.8
+"""A step counts as progress if it leaves less than this share of the squared error."""
+_SINGULAR_PIVOT = 1e-10
+_PULL_SHARE = 0.6
+_MOST_STEPS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One question, in numbers of any scalar type. The seed has the chain's coordinates."""
+
+    chain: Chain
+    target: Matrix
+    seed: Vector
+    settings: Settings
+
+
+class Point(NamedTuple):
+    """Joint positions, and how far they leave the frame from its target."""
+
+    q: Vector
+    cost: Scalar
+    position_error: Scalar
+    orientation_error: Scalar
+    singular: Scalar
+
+
+class _State(NamedTuple):
+    best: Point
+    q: Vector
+    free: Vector
+    """0 for a joint that is held: at the seed, or against a limit."""
+    gain: Scalar
+    patience: Scalar
+    pulls: Scalar
+
+
+def descend(
+    problem: Problem, start: Vector, patience: Scalar, bounded: Scalar = 1, pulls: Scalar = 0
+) -> Point:
+    """Return the best point of a Levenberg-Marquardt descent, whose damping falls with the error.
+
+    It gives up after `patience` steps without progress. With `bounded` it stays inside the joint
+    limits. Its first `pulls` steps also move toward the seed, as far as that leaves the pose.
+    """
+    lower, upper = _bounds(problem, bounded)
+    movable = problem.settings.movable
+
+    def step(state: _State) -> tuple[_State, Scalar]:
+        pulling = state.pulls > 0
+        pull = (problem.seed - state.q) * (pulling * _PULL_SHARE)
+        point, direction = _newton_step(problem, state, pull)
+        better = point.cost < state.best.cost
+        wanted = state.q + direction * state.free
+        q = where(better, _clipped(wanted, lower, upper), (state.q + state.best.q) / 2)
+        blocked = _pushes_on_limit(q, direction, lower, upper)
+        best = Point(*(where(better, *pair) for pair in zip(point, state.best, strict=True)))
+        patience = state.patience - negation(point.cost < _PROGRESS * state.best.cost)
+        following = _State(
+            best=best._replace(cost=where(pulling, math.inf, best.cost)),
+            q=q,
+            free=movable * negation(blocked),
+            gain=where(better, maximum(state.gain / 2, _FIRST_GAIN), state.gain * 4),
+            patience=patience,
+            pulls=state.pulls - 1,
+        )
+        return following, negation(pulling) * any_of((best.cost < _CONVERGED, patience < 0))
+
+    inside = _clipped(start, lower, upper)
+    unknown = Point(inside, math.inf, math.inf, math.inf, 0)
+    first = _State(unknown, inside, movable, _FIRST_GAIN, patience, pulls)
+    return repeat(step, first, _MOST_STEPS).best
+
+
+def _newton_step(problem: Problem, state: _State, pull: Vector) -> tuple[Point, Vector]:
+    """Return the point at q, and the step dq = pull + J^T (J J^T + damping)^-1 (e - J pull)."""
+    chain, settings = problem.chain, problem.settings
+    pose, jacobian = chain.pose(state.q), chain.scaled_jacobian(state.q)
+    offset = problem.target[:3, 3] - pose[:3, 3]
+    free_axis = pose[:3, :3] @ settings.axis
+    turn, angle = _rotation_error(problem, pose, free_axis)
+    cost = (
+        settings.position_weight * (offset @ offset) * chain.size**-2
+        + settings.orientation_weight * angle * angle
+    )
+    moving = jacobian * state.free
+    factors = _damped_factors(settings, moving @ jacobian.T, free_axis, state.gain * cost)
+    error = vector((*(offset * (1 / chain.size)), *turn))
+    direction = pull + jacobian.T @ factors.solve(error - moving @ pull)
+    rank_loss = sum(abs(inverse) > 1 / _SINGULAR_PIVOT for inverse in factors.inverse_pivots)
+    singular = rank_loss > settings.usual_rank_loss
+    return Point(state.q, cost, sqrt(offset @ offset), angle, singular), direction
+
+
+def _rotation_error(problem: Problem, pose: Matrix, free_axis: Vector) -> tuple[Vector, Scalar]:
+    """Return the least rotation that meets the goal, as a vector in base axes, and its angle."""
+    rotation, wanted, axis = pose[:3, :3], problem.target[:3, :3], problem.settings.axis
+    has_axis = axis @ axis > 0
+    whole_sine = sum(cross(rotation[:, k], wanted[:, k]) for k in range(3)) / 2
+    whole_cosine = ((rotation * wanted).sum() - 1) / 2
+    sine = where(has_axis, cross(free_axis, wanted @ axis), whole_sine)
+    cosine = where(has_axis, free_axis @ (wanted @ axis), whole_cosine)
+    length = sqrt(sine @ sine)
+    angle = atan2(length, cosine) * problem.settings.has_orientation
+    return sine * (angle / maximum(length, 1e-300)), angle
+
+
+def _damped_factors(
+    settings: Settings, gram: Matrix, free_axis: Vector, damping: Scalar
+) -> Factors:
+    """A free axis acts as one more joint, and a row of little weight gets much damping."""
+    gram[3:, 3:] += np.outer(free_axis, free_axis)
+    for row in range(6):
+        weight = settings.position_weight if row < 3 else settings.orientation_weight
+        ignored = 0 if row < 3 else negation(settings.has_orientation) * 1e30
+        gram[row, row] += damping / weight + (_LEAST_DAMPING + ignored)
+    return factorize(gram)
+
+
+def _bounds(problem: Problem, bounded: Scalar) -> tuple[Vector, Vector]:
+    """A joint that can make a whole turn needs no bounds: one of its turns is inside them."""
+    chain, settings = problem.chain, problem.settings
+    is_open = np.logical_and(chain.periodic, chain.upper - chain.lower >= TURN)
+    holds = [0 if skipped else bounded for skipped in is_open]
+    return (
+        vector(where(h, bound, -math.inf) for h, bound in zip(holds, settings.lower, strict=True)),
+        vector(where(h, bound, math.inf) for h, bound in zip(holds, settings.upper, strict=True)),
+    )
+
+
+def _clipped(q: Vector, lower: Vector, upper: Vector) -> Vector:
+    return vector(map(clip, q, lower, upper))
+
+
+def _pushes_on_limit(q: Vector, direction: Vector, lower: Vector, upper: Vector) -> Vector:
+    return vector(
+        where(push > 0, x >= high, x <= low)
+        for x, push, low, high in zip(q, direction, lower, upper, strict=True)
+    )

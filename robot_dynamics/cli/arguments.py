@@ -10,7 +10,13 @@ import numpy as np
 
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.model.dh.expressions import Scope, finite_value, parse_expression
+from robot_dynamics.model.dh.expressions import (
+    ANGLE_UNITS,
+    LENGTH_UNITS,
+    Scope,
+    finite_value,
+    parse_expression,
+)
 from robot_dynamics.model.loading import bundled_names
 from robot_dynamics.model.parts import JointType
 from robot_dynamics.robot import Robot
@@ -44,10 +50,11 @@ def add_robot_arguments(parser: argparse.ArgumentParser) -> None:
 def robot_options(args: argparse.Namespace) -> dict[str, Any]:
     """Return the keyword arguments of `Robot.load` that the command line asks for."""
     locks = _assignments(args.lock, "--lock")
+    degrees = getattr(args, "degrees", False)
     return {
         "base": args.base,
         "tip": args.tip,
-        "lock": {name: parse_number(text, f"--lock {name}") for name, text in locks.items()},
+        "lock": {name: _lock_position(name, text, degrees) for name, text in locks.items()},
         "xacro_args": _assignments(args.xacro_arg, "--xacro-arg"),
         "package_paths": args.package_path,
         "estimate_inertia": args.estimate_inertia,
@@ -57,6 +64,20 @@ def robot_options(args: argparse.Namespace) -> dict[str, Any]:
 def load_robot(args: argparse.Namespace, backend: str | None = None) -> Robot:
     """Return the robot that the arguments of `add_robot_arguments` name."""
     return Robot.load(args.robot, **robot_options(args), backend=backend)
+
+
+def _lock_position(name: str, text: str, degrees: bool) -> float:
+    """The joint's type is not known yet, so beside --degrees a bare number could mean either."""
+    position = parse_number(text, f"--lock {name}")
+    if degrees and position != 0 and not _units(text):
+        raise RobotDynamicsError(
+            f"beside --degrees, --lock needs a unit: {name}={text}deg, {text}rad or {text}m."
+        )
+    return position
+
+
+def _units(text: str) -> set[str]:
+    return {node.text for node in parse_expression(text).walk() if node.kind == "unit"}
 
 
 def _assignments(words: Sequence[str], flag: str) -> dict[str, str]:
@@ -84,6 +105,7 @@ def add_joint_positions_argument(parser: argparse.ArgumentParser) -> None:
         "q",
         metavar="Q",
         nargs="*",
+        default=[],
         help="one position for each joint, such as 0.3, -1e-3, -pi/2 or 90deg; default all zero",
     )
     add_degrees_argument(parser)
@@ -112,7 +134,8 @@ def split_values(words: Sequence[str]) -> list[str]:
     """Return the values in "1 2 3", "1,2,3" or a pasted "[1, 2, 3]", as one word or several."""
     if len(words) > 1 and any(re.search(r"\d,\d", word) for word in words):
         return list(words)  # beside spaces these are decimal commas, which parse_number refuses
-    return [value for value in re.split(r"[\s,;\[\]]+", " ".join(words)) if value]
+    text = re.sub(r"\s+(?=(deg|rad|mm|cm|m)\b|°)", "", " ".join(words))
+    return [value for value in re.split(r"[\s,;\[\]]+", text) if value]
 
 
 def parse_joint_vector(
@@ -127,12 +150,20 @@ def parse_joint_vector(
         )
     return np.array(
         [
-            parse_number(value, f"{what}, {name}", degrees=degrees and is_revolute)
+            _joint_value(value, f"{what}, {name}", is_revolute, degrees)
             for value, name, is_revolute in zip(
                 values, robot.joint_names, _revolute(robot), strict=True
             )
         ]
     )
+
+
+def _joint_value(text: str, what: str, is_revolute: bool, degrees: bool) -> float:
+    value = parse_number(text, what, degrees=degrees and is_revolute)
+    if unfit := _units(text) - set(ANGLE_UNITS if is_revolute else LENGTH_UNITS):
+        kind = "revolute" if is_revolute else "prismatic"
+        raise RobotDynamicsError(f"{what}: {min(unfit)} is no unit for a {kind} joint.")
+    return value
 
 
 def joint_positions(robot: Robot, args: argparse.Namespace) -> FloatArray:

@@ -71,9 +71,7 @@ def _run(argv: list[str]) -> int:
         print(_overview(), file=sys.stdout if argv else sys.stderr)
         return 0 if argv else _BAD_INPUT
     if argv[0] == "--version":
-        from robot_dynamics import __version__
-
-        print(PROGRAM, __version__)
+        print(PROGRAM, _version())
         return 0
     if argv[0] not in COMMANDS:
         raise RobotDynamicsError(unknown_name("command", argv[0], COMMANDS))
@@ -96,6 +94,15 @@ def _parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespa
     if unknown:
         parser.error(f"unexpected arguments: {' '.join(unknown)}")
     return args
+
+
+def _version() -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version("robot_dynamics")
+    except metadata.PackageNotFoundError:
+        return "(run from a checkout)"
 
 
 def _overview() -> str:

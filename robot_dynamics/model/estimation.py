@@ -29,7 +29,7 @@ _NEGLIGIBLE = 1e-6
 
 def with_estimated_inertia(model: Model) -> Model:
     """Return the model with an inertia for each moving body that has no usable one."""
-    skeleton = Skeleton(model)
+    skeleton = Skeleton(replace(model, tip=None))  # the choice of tip must not change a torque
     solids = [_solid(skeleton.shapes(index)) for index in range(len(model.bodies))]
     links = {link.name: link for link in model.links}
     needy = [i for i, body in enumerate(model.bodies) if _needs_estimate(body, solids[i])]

@@ -1,4 +1,4 @@
-"""URDF's roll, pitch and yaw from other forms of a rotation."""
+"""URDF's roll, pitch and yaw, to and from other forms of a rotation."""
 
 import math
 from collections.abc import Sequence
@@ -23,3 +23,15 @@ def rpy_from_quaternion(xyzw: Sequence[float]) -> tuple[float, float, float]:
     from scipy.spatial.transform import Rotation
 
     return rpy_from_rotation(Rotation.from_quat(xyzw).as_matrix())
+
+
+def quaternion_from_rpy(roll: float, pitch: float, yaw: float) -> list[float]:
+    """Return (x, y, z, w) with w >= 0. Importing SciPy for this would double a command's time."""
+    (cr, sr), (cp, sp), (cy, sy) = ((math.cos(a / 2), math.sin(a / 2)) for a in (roll, pitch, yaw))
+    xyzw = [
+        sr * cp * cy - cr * sp * sy,
+        cr * sp * cy + sr * cp * sy,
+        cr * cp * sy - sr * sp * cy,
+        cr * cp * cy + sr * sp * sy,
+    ]
+    return xyzw if xyzw[3] >= 0 else [-entry for entry in xyzw]

@@ -1,5 +1,6 @@
 """From a DH table to a model, in any scalar type."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -77,9 +78,17 @@ def rebuild(
 
 
 def _as_chosen(model: Model, table: Table, scope: Scope) -> Model:
-    locks = {name: scope.arithmetic.number(repr(value)) for name, value in model.locked}
+    locks = {name: _exact(value, scope.arithmetic) for name, value in model.locked}
     locked = with_locked_joints(build_model(table, scope), locks)
     return with_base(locked, model.base, turn_fixed_joints=True)
+
+
+def _exact(value: float, arithmetic: Arithmetic) -> Scalar:
+    """Return a float in another scalar type; a whole number of degrees becomes a part of pi."""
+    degrees = round(math.degrees(value))
+    if abs(math.radians(degrees) - value) < 1e-15:
+        return arithmetic.pi * degrees / 180
+    return arithmetic.number(repr(value))
 
 
 def _along(axis: int, length: Scalar) -> Matrix:

@@ -44,7 +44,12 @@ def cached_file(key: str, build: Callable[[Path], None]) -> Path:
 @cache
 def _temporary_folder() -> Path:
     folder, owner = tempfile.mkdtemp(prefix="robot_dynamics-"), os.getpid()
-    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+
+    @atexit.register
+    def remove() -> None:
+        if os.getpid() == owner:  # A forked child leaves it to its parent.
+            shutil.rmtree(folder, ignore_errors=True)
+
     return Path(folder)
 
 

@@ -66,6 +66,12 @@ class DynamicsKernels:
         model, qd = self.model, joint_input(self.model, "qd")
         return Kernel(lambda qd: friction_torque(model, qd), [qd], self._backend, overflow).call
 
+    def check_mass(self) -> None:
+        """Refuse a model with no mass, and warn once of links that lack it."""
+        if not self._mass_is_checked:
+            require_mass(self.model)
+            self._mass_is_checked = True
+
     def explain_forward_dynamics(self, q: FloatArray, load: FloatArray) -> str:
         """Say why there is no finite acceleration at q."""
         model = loaded(self.model, self.payload_frame, load)
@@ -104,9 +110,7 @@ class DynamicsKernels:
         more_inputs: Sequence[Input] = (),
         explain: Callable[..., str] = overflow,
     ) -> Call:
-        if not self._mass_is_checked:
-            require_mass(self.model)
-            self._mass_is_checked = True
+        self.check_mass()
         count = len(joint_vectors)
 
         def compute(*arguments: Vector) -> Any:

@@ -20,11 +20,15 @@ def links_without_mass(model: Model) -> list[str]:
     return [body.joint.child for k, body in enumerate(model.bodies) if k not in given]
 
 
+def has_mass(model: Model) -> bool:
+    """Return whether anything that moves has inertia."""
+    return any(b.inertia.mass or b.inertia.tensor.any() or b.joint.armature for b in model.bodies)
+
+
 def require_mass(model: Model) -> None:
     """Refuse a model in which nothing that moves has inertia; warn if some links lack it."""
-    bodies = model.bodies
-    if not any(b.inertia.mass or b.inertia.tensor.any() or b.joint.armature for b in bodies):
-        names = list_names(body.joint.child for body in bodies)
+    if not has_mass(model):
+        names = list_names(body.joint.child for body in model.bodies)
         raise RobotDynamicsError(
             f"{model.name}: dynamics needs masses, and these links have none: {names}. {_ADVICE}"
         )

@@ -1,0 +1,18 @@
+"""Trajectories with exact velocity and acceleration, and moves that respect a robot's limits."""
+
+from robot_dynamics.motion.joint_move import plan_move
+from robot_dynamics.motion.profiles import blended, cubic, cycloidal, quintic, spline
+from robot_dynamics.motion.straight_line import plan_line
+from robot_dynamics.motion.trajectory import Sample, Trajectory
+
+__all__ = [
+    "Sample",
+    "Trajectory",
+    "blended",
+    "cubic",
+    "cycloidal",
+    "plan_line",
+    "plan_move",
+    "quintic",
+    "spline",
+]

@@ -1,0 +1,54 @@
+"""Piecewise polynomial trajectories, on SciPy's PPoly."""
+
+import numpy as np
+
+from robot_dynamics.errors import RobotDynamicsError
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.motion.trajectory import Trajectory
+
+
+class Piecewise(Trajectory):
+    """`coefficients[k, i]` multiplies (t - times[i])^k from times[i] to times[i + 1]."""
+
+    def __init__(self, times: FloatArray, coefficients: FloatArray) -> None:
+        from scipy.interpolate import PPoly
+
+        self.duration = float(times[-1])
+        with_rates = np.zeros((*coefficients.shape[:2], 3, coefficients.shape[2]))
+        with_rates[:, :, 0] = coefficients
+        powers = np.arange(1, len(coefficients)).reshape(-1, 1, 1)
+        with np.errstate(all="ignore"):
+            for order in (1, 2):
+                with_rates[:-1, :, order] = with_rates[1:, :, order - 1] * powers
+        if not np.isfinite(with_rates).all():
+            raise RobotDynamicsError("the motion overflows: its times or distances are extreme.")
+        self._polynomial = PPoly.construct_fast(
+            np.ascontiguousarray(with_rates[::-1]), np.array(times, dtype=float)
+        )
+
+    def _evaluate(self, t: FloatArray) -> FloatArray:
+        values = self._polynomial(t)
+        return np.moveaxis(values, -2, 0) if t.ndim else values
+
+
+@np.errstate(all="ignore")
+def hermite(
+    times: FloatArray,
+    positions: FloatArray,
+    velocities: FloatArray | None = None,
+    accelerations: FloatArray | None = None,
+) -> Piecewise:
+    """Join points by lines, by cubics if they have velocities, or else by quintics."""
+    span = np.diff(times)[:, np.newaxis]
+    start, slope = positions[:-1], np.diff(positions, axis=0) / span
+    if velocities is None:
+        return Piecewise(times, np.array((start, slope)))
+    v0, v1 = velocities[:-1], velocities[1:]
+    if accelerations is None:
+        higher = (3 * slope - 2 * v0 - v1) / span, (v0 + v1 - 2 * slope) / span**2
+        return Piecewise(times, np.array((start, v0, *higher)))
+    a0, a1 = accelerations[:-1] * span, accelerations[1:] * span
+    third = (10 * slope - 6 * v0 - 4 * v1 - (3 * a0 - a1) / 2) / span**2
+    fourth = (-15 * slope + 8 * v0 + 7 * v1 + (3 * a0 - 2 * a1) / 2) / span**3
+    fifth = (6 * slope - 3 * v0 - 3 * v1 - (a0 - a1) / 2) / span**4
+    return Piecewise(times, np.array((start, v0, accelerations[:-1] / 2, third, fourth, fifth)))

@@ -1,0 +1,81 @@
+"""What a trajectory is, and the ways to combine two."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robot_dynamics.codegen import Input
+from robot_dynamics.geometry.vectors import FloatArray
+
+_TIME = Input("t", ())
+
+
+class Sample(NamedTuple):
+    """Joint positions, velocities and accelerations."""
+
+    q: FloatArray
+    qd: FloatArray
+    qdd: FloatArray
+
+
+class Trajectory(ABC):
+    """A motion from t = 0 to `duration` (s). Before and after, it rests at its ends."""
+
+    duration: float
+
+    def sample(self, t: ArrayLike) -> Sample:
+        """Return (q, qd, qdd): each (dof,) for one time, or (times, dof) for several."""
+        if isinstance(t, float) and 0 <= t <= self.duration:
+            return Sample(*self._evaluate(np.array(t)))
+        times = _TIME.batch(t)
+        _TIME.require_finite(times)
+        inside = np.minimum(np.maximum(times, 0), self.duration)
+        values = self._evaluate(np.asarray(inside))
+        values[1:] *= (inside == times)[..., np.newaxis]
+        return Sample(*values)
+
+    @abstractmethod
+    def _evaluate(self, t: FloatArray) -> FloatArray:
+        """Return a new array (3, *t.shape, dof), for times within the motion."""
+
+
+class Rest(Trajectory):
+    """Standing still."""
+
+    def __init__(self, q: FloatArray) -> None:
+        self.duration = 0.0
+        self._q = q.copy()
+
+    def _evaluate(self, t: FloatArray) -> FloatArray:
+        values = np.zeros((3, *t.shape, len(self._q)))
+        values[0] = self._q
+        return values
+
+
+class Chained(Trajectory):
+    """One motion after another."""
+
+    def __init__(self, first: Trajectory, second: Trajectory) -> None:
+        self.duration = first.duration + second.duration
+        self._first, self._second = first, second
+
+    def _evaluate(self, t: FloatArray) -> FloatArray:
+        switch = self._first.duration
+        early = self._first._evaluate(np.asarray(np.minimum(t, switch)))
+        late = self._second._evaluate(np.asarray(np.clip(t - switch, 0, self._second.duration)))
+        return np.where((t < switch)[..., np.newaxis], early, late)
+
+
+class AlongPath(Trajectory):
+    """A path q(s), for s from 0 to 1, followed with the timing s(t)."""
+
+    def __init__(self, path: Trajectory, timing: Trajectory) -> None:
+        self.duration = timing.duration
+        self._path, self._timing = path, timing
+
+    def _evaluate(self, t: FloatArray) -> FloatArray:
+        s, rate, rate_change = self._timing._evaluate(t)
+        q, slope, curvature = self._path._evaluate(s[..., 0])
+        return np.array((q, slope * rate, curvature * rate**2 + slope * rate_change))

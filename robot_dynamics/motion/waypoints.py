@@ -1,0 +1,65 @@
+"""Follow a list of timed points, as ROS's joint trajectory controller does."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robot_dynamics.checks import first_outside_limits
+from robot_dynamics.errors import RobotDynamicsError
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.motion.joint_move import continuous_joints, plan_move, whole_turns
+from robot_dynamics.motion.piecewise import hermite
+from robot_dynamics.motion.trajectory import Sample, Trajectory
+from robot_dynamics.robot import Robot
+
+_AT_REST = 1e-6
+_LIMIT_TOLERANCE = 1e-4
+"""A planner's first point is a measured position, which may lie just beyond a limit."""
+
+
+@dataclass(frozen=True)
+class Waypoints:
+    """Times (s, from the trajectory's start) and a row of finite joint values for each."""
+
+    times: FloatArray
+    positions: FloatArray
+    velocities: FloatArray | None = None
+    accelerations: FloatArray | None = None
+
+    def check(self, robot: Robot) -> None:
+        """Refuse points that can't be followed."""
+        times = self.times
+        if times[0] < 0:
+            raise RobotDynamicsError(f"point 0 has the negative time {times[0]:g} s.")
+        if (stalled := np.flatnonzero(np.diff(times) <= 0)).size:
+            k = stalled[0] + 1
+            raise RobotDynamicsError(
+                f"times must rise, but point {k} at {times[k]:g} s follows {times[k - 1]:g} s."
+            )
+        if self.velocities is not None and np.abs(self.velocities[-1]).max() > _AT_REST:
+            raise RobotDynamicsError("the last point's velocity must be zero.")
+        inside = np.clip(self.positions, robot.lower_limits, robot.upper_limits)
+        nearly = np.abs(inside - self.positions) <= _LIMIT_TOLERANCE
+        if found := first_outside_limits(robot, np.where(nearly, inside, self.positions)):
+            raise RobotDynamicsError(f"point {found[0]}: {found[1]}.")
+
+
+def follow_waypoints(robot: Robot, now: Sample, points: Waypoints, delay: float) -> Trajectory:
+    """Return the motion from `now` through checked points whose time 0 is `delay` seconds ahead.
+
+    Positions alone are joined by lines, with velocities by cubics, with accelerations by quintics.
+    Points that are already due are skipped; if all are, the last is an ordinary goal.
+    """
+    times = points.times + delay
+    ahead = times > 0
+    if not ahead.any():
+        return plan_move(robot, now, points.positions[-1])
+    latest_due = max(int(np.argmax(ahead)) - 1, 0)
+    turns = whole_turns(continuous_joints(robot), points.positions[latest_due], now.q)
+    columns = [points.positions + turns, points.velocities, points.accelerations]
+    rows = [
+        np.vstack((first, rest[ahead]))
+        for first, rest in zip(now, columns[: 1 if columns[1] is None else 3], strict=False)
+        if rest is not None
+    ]
+    return hermite(np.append(0.0, times[ahead]), *rows)

@@ -1,0 +1,58 @@
+"""Wall-clock timers, which keep running whatever `use_sim_time` and /clock do."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+WATCH_INTERVAL = 0.05
+
+_MOST_BACKLOG = 1.0
+
+
+def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
+    """Call back every `period` seconds of the steady clock."""
+    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+class Silence:
+    """How long nothing was heard, counted in ticks of WATCH_INTERVAL.
+
+    Time in which this process itself was held up has no ticks, so it never counts against another.
+    """
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._last_tick = 0.0
+
+    def tick(self) -> None:
+        """Count one interval. Ticks that were queued up count as one."""
+        now = time.monotonic()
+        self.seconds += min(now - self._last_tick, WATCH_INTERVAL)
+        self._last_tick = now
+
+    def end(self) -> None:
+        """Something was heard."""
+        self.seconds = 0.0
+
+
+class Pace:
+    """Deadlines `interval` apart. After a delay they come at once, making up at most a second."""
+
+    def __init__(self, interval: float) -> None:
+        self.interval = interval
+        self._next = time.monotonic()
+
+    def is_due(self) -> bool:
+        """Return whether the next deadline is nearer than the one before."""
+        return time.monotonic() + self.interval / 2 >= self._next
+
+    def advance(self) -> None:
+        """Go on to the following deadline."""
+        self._next = max(self._next + self.interval, time.monotonic() - _MOST_BACKLOG)
+
+    def restart(self) -> None:
+        """Forget any backlog."""
+        self._next = time.monotonic()

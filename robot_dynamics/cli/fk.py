@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
             }
         )
         return 0
-    rows = [
+    rows: list[list[str | float]] = [
         ["position x y z (m)", *pose[:3, 3], ""],
         [f"roll pitch yaw ({unit})", *angles, ""],
         ["quaternion x y z w", *quaternion],

@@ -1,8 +1,7 @@
 """`robot-dynamics jacobian`: the Jacobian of a frame, and how near it is to a singularity."""
 
 import argparse
-
-import numpy as np
+from dataclasses import asdict
 
 from robot_dynamics.cli.arguments import (
     add_joint_positions_argument,
@@ -12,6 +11,7 @@ from robot_dynamics.cli.arguments import (
     shown_joint_vector,
 )
 from robot_dynamics.cli.output import add_json_argument, format_number, format_table, print_json
+from robot_dynamics.ik.singularity import Singularity
 
 _ROWS = ("vx", "vy", "vz", "wx", "wy", "wz")
 
@@ -34,8 +34,7 @@ def run(args: argparse.Namespace) -> int:
     robot = load_robot(args, backend="python")
     q = joint_positions(robot, args)
     jacobian = robot.jacobian(q, axes=args.axes)
-    singular_values = np.linalg.svd(jacobian, compute_uv=False)
-    rank, manipulability = np.linalg.matrix_rank(jacobian), np.prod(singular_values)
+    singularity = robot.singularity(q, axes=args.axes)
     if args.json:
         print_json(
             {
@@ -46,21 +45,26 @@ def run(args: argparse.Namespace) -> int:
                 "q": shown_joint_vector(robot, q, degrees=args.degrees),
                 "joint_names": robot.joint_names,
                 "jacobian": jacobian,
-                "singular_values": singular_values,
-                "rank": rank,
-                "manipulability": manipulability,
+                **asdict(singularity),
             }
         )
         return 0
     rows = [[label, *row] for label, row in zip(_ROWS, jacobian, strict=True)]
-    full = len(singular_values)
-    measures = [
-        ("singular values", "  ".join(map(format_number, singular_values))),
-        ("rank", f"{rank} of {full}" + (": singular" if rank < full else "")),
-        ("manipulability", format_number(manipulability)),
-    ]
     axes = robot.base if args.axes == "base" else robot.tip
     print(f"Jacobian of {robot.tip} in the axes of {axes}, in m and rad\n")
     print(format_table(rows, ["", *robot.joint_names]), end="\n\n")
-    print(format_table(measures, text_columns=2))
+    print(format_table(_measures(singularity), text_columns=2))
     return 0
+
+
+def _measures(singularity: Singularity) -> list[tuple[str, str]]:
+    return [
+        ("singular values", "  ".join(map(format_number, singularity.singular_values))),
+        ("rank", f"{singularity.rank}{' (singular)' if singularity.singular else ''}"),
+        ("manipulability", format_number(singularity.manipulability)),
+        ("condition number", f"{singularity.condition_number:.6g}"),
+        *(
+            ("lost direction", "  ".join(map(format_number, twist)))
+            for twist in singularity.lost_directions
+        ),
+    ]

@@ -65,7 +65,7 @@ def with_base(model: Model, base: str, *, turn_fixed_joints: bool) -> Model:
             joint, parent=joint.child, child=joint.parent, origin=inverse(joint.origin)
         )
     links, joints = subtree(model.links, [turned.get(j, j) for j in model.joints], base)
-    return _without_orphans(replace(model, links=links, joints=joints, gravity=gravity))
+    return without_orphan_mimics(replace(model, links=links, joints=joints, gravity=gravity))
 
 
 def is_side_branch(model: Model, base: str, tip: str | None) -> bool:
@@ -76,14 +76,15 @@ def is_side_branch(model: Model, base: str, tip: str | None) -> bool:
     return all(joint.type is JointType.FIXED for joint in joints)
 
 
-def _without_orphans(model: Model) -> Model:
+def without_orphan_mimics(model: Model) -> Model:
+    """Return the model in which a joint whose leader is missing is a coordinate of its own."""
     names = {joint.name for joint in model.joints}
     orphans = [j.name for j in model.joints if j.mimic and j.mimic.leader not in names]
     if not orphans:
         return model
     joints = tuple(replace(j, mimic=None) if j.name in orphans else j for j in model.joints)
     return replace(model, joints=joints).with_warnings(
-        f"these joints mimic one that the base leaves out, so they move freely: "
+        f"these joints mimic one that is not in the robot, so they move freely: "
         f"{list_names(orphans)}."
     )
 

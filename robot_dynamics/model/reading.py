@@ -19,19 +19,16 @@ _CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\u
 _LONGEST_NAME = 500
 
 
-class _LocatedError(RobotDynamicsError):
-    """An error whose message starts with a place."""
-
-
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` before the message of any error, as in "arm.yaml, joint 3, a: ..."."""
     try:
         yield
-    except _LocatedError as error:
-        raise _LocatedError(f"{place}, {error}") from None
     except RobotDynamicsError as error:
-        raise _LocatedError(f"{place}: {error}") from None
+        separator = "," if vars(error).get("has_place") else ":"
+        error.args = (f"{place}{separator} {error}",)
+        vars(error)["has_place"] = True
+        raise
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

@@ -1,7 +1,6 @@
 """URDF's roll, pitch and yaw, to and from other forms of a rotation."""
 
 import math
-from collections.abc import Sequence
 
 from robot_dynamics.geometry.transforms import rotation_z
 from robot_dynamics.geometry.vectors import Matrix
@@ -12,17 +11,10 @@ def rpy_from_rotation(rotation: Matrix) -> tuple[float, float, float]:
 
     Robot frames sit there all the time, and SciPy's `as_euler` then warns and rounds to 1e-7.
     """
-    is_locked = math.hypot(rotation[0, 0], rotation[1, 0]) < 1e-15
+    is_locked = math.hypot(rotation[0, 0], rotation[1, 0]) < 1e-14
     yaw = 0.0 if is_locked else math.atan2(rotation[1, 0], rotation[0, 0])
     rest = rotation_z(-yaw) @ rotation
     return math.atan2(-rest[1, 2], rest[1, 1]), math.atan2(-rest[2, 0], rest[0, 0]), yaw
-
-
-def rpy_from_quaternion(xyzw: Sequence[float]) -> tuple[float, float, float]:
-    """Return the angles of a quaternion of any length but zero."""
-    from scipy.spatial.transform import Rotation
-
-    return rpy_from_rotation(Rotation.from_quat(xyzw).as_matrix())
 
 
 def quaternion_from_rpy(roll: float, pitch: float, yaw: float) -> list[float]:

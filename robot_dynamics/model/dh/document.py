@@ -95,7 +95,7 @@ class Node:
 
 def parse_document(text: str) -> Node:
     """Return the one YAML document in the text."""
-    lines = re.split(r"\r*\n|\r", text.translate(_PASTED))
+    lines = re.split(r"\r{0,2}\n|\r", text.translate(_PASTED))
     for number, line in enumerate(lines, start=1):
         if re.match(r" *\t[ \t]*[^ \t#]", line):
             raise RobotDynamicsError(f"line {number} is indented with a tab; YAML needs spaces.")

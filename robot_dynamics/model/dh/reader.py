@@ -221,7 +221,7 @@ def _limits(node: Node | None, joint_type: JointType, quantities: Quantities) ->
     given = {
         key: _limit(key, value, joint_type is JointType.REVOLUTE, quantities)
         for key, value in fields.items()
-        if not value.is_empty and not re.fullmatch(r"[-+]?\.?inf", value.text().lower())
+        if not value.is_empty and not _is_unlimited(key, value)
     }
     limits = Limits(**given)
     if limits.lower >= limits.upper:
@@ -229,6 +229,10 @@ def _limits(node: Node | None, joint_type: JointType, quantities: Quantities) ->
             "lower must be below upper. Leave both out for no limits, or use 'type: fixed'."
         )
     return replace(limits, velocity=limits.velocity or math.inf, effort=limits.effort or math.inf)
+
+
+def _is_unlimited(key: str, node: Node) -> bool:
+    return bool(re.fullmatch(r"-\.?inf" if key == "lower" else r"\+?\.?inf", node.text().lower()))
 
 
 def _limit(key: str, node: Node, is_angle: bool, quantities: Quantities) -> float:

@@ -10,9 +10,10 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import SubElement
 
 from robot_dynamics.errors import RobotDynamicsError, unknown_name
+from robot_dynamics.geometry.poses import make_pose
 from robot_dynamics.model import input_limits
 from robot_dynamics.model.reading import checked_name, located
-from robot_dynamics.model.rotations import rpy_from_quaternion
+from robot_dynamics.model.rotations import rpy_from_rotation
 from robot_dynamics.model.urdf.attributes import read_numbers
 from robot_dynamics.model.urdf.markup import Element
 
@@ -170,7 +171,8 @@ def _copy_origin(parent: Element, copy: ElementTree.Element) -> None:
             raise origin.error("<origin> has both rpy and quat_xyzw; keep one.")
         if math.hypot(*quaternion) < 1e-9:
             raise origin.error("quat_xyzw is all zeros; no rotation is '0 0 0 1'.")
-        result.set("rpy", _text(rpy_from_quaternion(quaternion)))
+        rotation = make_pose(quaternion_xyzw=quaternion)[:3, :3]
+        result.set("rpy", _text(rpy_from_rotation(rotation)))
 
 
 def _copy_shape(shape: Element, geometry: ElementTree.Element) -> None:

@@ -76,12 +76,13 @@ def _read_tag(text: str, position: int, line: int, opened: list[Element]) -> int
     end = _TAG_END.match(text, _read_attributes(text, start.end(), element))
     if not end:
         raise _malformed(f"<{element.tag:.60}> lacks a quote, an '=' or its '>'", line)
-    if start[1]:
+    is_closing = bool(start[1])
+    if is_closing and len(opened) > 1:  # urdfdom passes over one that follows the robot
         closed = opened.pop()
         if closed.tag != element.tag:
-            expected = f"<{closed.tag:.60}> of line {closed.line}" if closed.tag else "anything"
+            expected = f"<{closed.tag:.60}> of line {closed.line}"
             raise _malformed(f"</{element.tag:.60}> doesn't close {expected}", line)
-    else:
+    elif not is_closing:
         opened[-1].children.append(element)
         if not end[1]:
             input_limits.require_at_most(len(opened), input_limits.NESTING, "levels of nesting")

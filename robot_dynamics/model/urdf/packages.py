@@ -32,6 +32,8 @@ class PackageFinder:
 
     def file(self, reference: str) -> Path | None:
         """Return the local file behind package://, file:// or a path. Nothing is downloaded."""
+        if reference.startswith("file://package://"):  # file://$(find ...) of a missing package
+            reference = reference.removeprefix("file://")
         for spelling in (reference, unquote(reference), reference.replace("\\", "/")):
             for path in self._places(spelling):
                 if os.path.isfile(path):
@@ -44,10 +46,8 @@ class PackageFinder:
             name, _, inside = rest.partition("/")
             package = self.package(name)
             # Exporters name a package that was never made, or since renamed, around the file.
-            roots = [package] * bool(package) + self._nearby[:2]
-            return [root / inside.lstrip("/") for root in roots if root] + [
-                root / rest for root in self._nearby[:1]
-            ]
+            roots = [package, *self._nearby[:2]]
+            return [root / inside.lstrip("/") for root in roots if root]
         if separator and scheme != "file":
             return []
         path = Path(rest if separator else reference)

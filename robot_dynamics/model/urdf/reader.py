@@ -11,6 +11,7 @@ from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.geometry.inertia import Inertia
 from robot_dynamics.geometry.transforms import rotation_from_rpy, transform
 from robot_dynamics.geometry.vectors import Matrix, vector, without_rounding_noise
+from robot_dynamics.model.editing import without_orphan_mimics
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import Joint, JointType, Limits, Link, Mimic
 from robot_dynamics.model.reading import checked_name, located
@@ -26,6 +27,7 @@ _MOVING_TYPES = {
     "continuous": JointType.REVOLUTE,
     "prismatic": JointType.PRISMATIC,
 }
+_XACRO = "xacro tags are ignored: xacro is expanded only from a file whose name has '.xacro'."
 _UNPAINTED = (0.7, 0.7, 0.72, 1.0)
 
 
@@ -40,48 +42,59 @@ class ParsedUrdf:
 
 def read_urdf(text: str) -> ParsedUrdf:
     """Return the robot in the text."""
-    robot = _robot_element(text)
+    document = parse_markup(text)
+    robot = _robot_element(document)
     cleanup = Cleanup(robot)
     parsed = urdf_parser.Robot.from_xml_string(cleanup.xml)
     links = [_link(link) for link in parsed.links]
     joints = list(map(_joint, parsed.joints, robot.find_all("joint")))
-    warnings = [*cleanup.warnings, *_xacro_warnings(robot), *_range_warnings(parsed.joints)]
+    warnings = [
+        *cleanup.warnings,
+        *_unread_warnings(document, robot),
+        *_range_warnings(parsed.joints),
+    ]
     if any(j.parent == "world" for j in joints) and "world" not in parsed.link_map:
         links.insert(0, Link("world"))
         warnings.append("the link 'world' is used but not declared, so it was added.")
-    if orphans := [j for j in joints if j.mimic and j.mimic.leader not in parsed.joint_map]:
-        joints = [replace(j, mimic=None) if j in orphans else j for j in joints]
-        names = list_names(joint.name for joint in orphans)
-        warnings.append(f"these joints mimic one that doesn't exist, so they move freely: {names}.")
     tree_links, tree_joints = as_tree(links, joints)
     model = Model(
         name=checked_name(robot.attributes.get("name") or "robot"),
         links=tree_links,
-        joints=with_direct_mimics(tree_joints),
+        joints=tree_joints,
         warnings=tuple(warnings),
         notes=tuple(cleanup.unreadable_visuals),
         urdf_text=text,
     )
     unsupported = {j.name: j.type for j in parsed.joints if j.type in ("floating", "planar")}
-    return ParsedUrdf(_with_extension(model, robot.find(EXTENSION_TAG)), unsupported)
+    model = without_orphan_mimics(model)
+    model = _with_extension(model, robot.find(EXTENSION_TAG))
+    model = replace(model, joints=with_direct_mimics(model.joints))
+    return ParsedUrdf(model, unsupported)
 
 
-def _robot_element(text: str) -> Element:
-    document = parse_markup(text)
+def _robot_element(document: Element) -> Element:
     robot = document.find("robot")
     if robot is None:
         found = f"<{document.children[0].tag:.60}>" if document.children else "no XML"
         raise RobotDynamicsError(f"a URDF has a <robot> element at the top, but this has {found}.")
     if not robot.find("link"):
-        raise robot.error(" ".join(["the robot has no <link>.", *_xacro_warnings(robot)]))
+        hint = f" Its {_XACRO}" if _has_xacro(robot) else ""
+        raise robot.error(f"the robot has no <link>.{hint}")
     return robot
 
 
-def _xacro_warnings(robot: Element) -> list[str]:
+def _has_xacro(robot: Element) -> bool:
     tags = {child.tag for child in robot.children if child.tag.startswith("xacro:")}
-    if tags <= {"xacro:property", "xacro:arg"}:
-        return []
-    return ["Its xacro tags are ignored: xacro is expanded only from a file named '*.xacro'."]
+    return bool(tags - {"xacro:property", "xacro:arg"})
+
+
+def _unread_warnings(document: Element, robot: Element) -> list[str]:
+    outside = [
+        f"the <{element.tag}> of line {element.line} is outside the first <robot>, and is ignored."
+        for element in document.children
+        if element is not robot and element.tag in ("robot", "link", "joint")
+    ]
+    return [*outside[:1], _XACRO] if _has_xacro(robot) else outside[:1]
 
 
 def _range_warnings(joints: list[Any]) -> list[str]:
@@ -90,9 +103,8 @@ def _range_warnings(joints: list[Any]) -> list[str]:
         for joint in joints
         if joint.type in ("revolute", "prismatic") and joint.limit.lower == joint.limit.upper == 0
     ]
-    return [f"these joints have no range, so they are unlimited: {list_names(names)}."] * bool(
-        names
-    )
+    warning = f"these joints have no range, so they are unlimited: {list_names(names)}."
+    return [warning] if names else []
 
 
 def _with_extension(model: Model, extension: Element | None) -> Model:
@@ -123,7 +135,8 @@ def _inertia(inertial: Any) -> Inertia:
 
 def _visual(visual: Any) -> Visual:
     shape = _shape(visual.geometry)
-    color = None if isinstance(shape, Mesh) else _UNPAINTED
+    may_have_colors = isinstance(shape, Mesh) and not shape.path.lower().endswith(".stl")
+    color = None if may_have_colors else _UNPAINTED
     if visual.material:
         red, green, blue, opacity = (min(max(x, 0.0), 1.0) for x in visual.material.color.rgba)
         color = (red, green, blue, opacity)

@@ -43,12 +43,12 @@ def with_estimated_inertia(model: Model) -> Model:
             if link.inertia is not None and model.frame(link.name).body == index:
                 links[link.name] = replace(link, inertia=None)
                 changed.append(link.name)
-        name = body.joint.child
+        name = model.body_name(index)
         link_from_body = inverse(model.frame(name).body_from_frame)
         inertia = _estimate(body, solids[index], density).transformed(link_from_body)
         links[name] = replace(links[name], inertia=_about_com(inertia))
         changed.append(name)
-    names = list_names(model.bodies[index].joint.child for index in needy)
+    names = list_names(map(model.body_name, needy))
     return replace(model, links=tuple(links.values()), estimated=frozenset(changed)).with_warnings(
         f"inertias are estimated from the robot's size for {names}. Torques are rough."
     )

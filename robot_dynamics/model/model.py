@@ -100,6 +100,13 @@ class Model:
             body = self.bodies[body].parent
         return indices[::-1]
 
+    def body_name(self, body: int) -> str:
+        """Return the link by which users know a body: its DH frame, or else its joint's child."""
+        frames = self._merged[1]
+        candidates = self.dh.frames if self.dh else ()
+        on_body = (name for name in candidates if name in frames and frames[name].body == body)
+        return next(on_body, self.bodies[body].joint.child)
+
     def with_warnings(self, *warnings: str) -> "Model":
         """Return the model with more warnings."""
         return replace(self, warnings=(*self.warnings, *warnings)) if warnings else self

@@ -51,3 +51,10 @@ def test_the_estimate_does_not_depend_on_the_tip():
         model_from_urdf(text, tip=t, estimate_inertia=True).links[1].inertia.mass for t in "bc"
     ]
     assert masses[0] == masses[1]
+
+
+def test_a_table_gets_its_estimates_on_the_dh_frames(load_file):
+    model = load_file("convention: standard\njoints: [{a: 1}, {a: 1}]", estimate_inertia=True)
+    assert [link.name for link in model.links if link.inertia] == ["link1", "link2"]
+    assert "for link1, link2" in model.warnings[0]
+    assert -1 < model.links[-2].inertia.com[0] < 0

@@ -11,7 +11,6 @@ from robot_dynamics.geometry.poses import ROUNDED_ROTATION
 from robot_dynamics.geometry.scalar import Scalar, all_of, where
 from robot_dynamics.geometry.transforms import rotation_with_z_along, transform
 from robot_dynamics.geometry.vectors import FloatArray, Matrix, Vector, cross, identity, symmetric
-from robot_dynamics.ik.goal import Goal
 from robot_dynamics.kernels.base import Call, joint_input
 from robot_dynamics.model.model import Model
 
@@ -106,21 +105,11 @@ def read_target(
     return _poses(array, np.eye(3)), True, None
 
 
-def checked_goal(
-    position_only: bool,
-    axis: tuple[float, ...] | None,
-    respect_limits: bool,
-    position_tolerance: Any,
-    orientation_tolerance: Any,
-) -> Goal:
-    """Return the goal for a user's options."""
-    return Goal(
-        position_only,
-        axis,
-        respect_limits,
-        positive("position_tolerance", position_tolerance),
-        positive("orientation_tolerance", orientation_tolerance),
-    )
+def flag(name: str, value: Any) -> bool:
+    """Return a value that is True or False."""
+    if not isinstance(value, int | np.bool_ | np.integer):
+        raise RobotDynamicsError(f"{name} must be True or False, not {value!r:.80}.")
+    return bool(value)
 
 
 def positive(name: str, value: Any) -> float:

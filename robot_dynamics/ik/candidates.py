@@ -5,6 +5,8 @@ A candidate is one row of numbers: the columns named here, and then the joint po
 
 import math
 
+import numpy as np
+
 from robot_dynamics.geometry.scalar import (
     Scalar,
     all_of,
@@ -16,9 +18,9 @@ from robot_dynamics.geometry.scalar import (
     negation,
     where,
 )
-from robot_dynamics.geometry.vectors import Matrix, Vector, vector
+from robot_dynamics.geometry.vectors import FloatArray, Matrix, Vector, vector
 from robot_dynamics.ik.chain import TURN, Chain
-from robot_dynamics.ik.descent import Point, Problem
+from robot_dynamics.ik.descent import Point, Problem, descend
 
 GRADE, SCORE, POSITION_ERROR, ORIENTATION_ERROR, SINGULAR, JOINTS = range(6)
 """Within a grade the lowest score is best: the squared distance from the seed, the squared
@@ -27,10 +29,15 @@ excess over the limits, or the cost of a miss."""
 EXACT, WITHIN_TOLERANCE, BEYOND_LIMITS, MISSED, EMPTY = range(5)
 """The grades, best first. An answer holds only candidates of the best grade that was found."""
 
+DOUBT = -1
+"""Where a summary says that a solution may be missing."""
+
 EXACT_ERROR = 1e-9
 SAME_SOLUTION = 1e-5
 """Joint positions closer than this are one solution; a double root is no sharper."""
 LIMIT_SLACK = 1e-10
+_AT_A_LIMIT = 1e-6
+_POLISHING_PATIENCE = 3
 
 
 def no_candidate(joint_count: int) -> Vector:
@@ -38,11 +45,23 @@ def no_candidate(joint_count: int) -> Vector:
     return vector([EMPTY, math.inf, math.inf, math.inf, 0] + [0] * joint_count)
 
 
+def empty_table(chain: Chain, rows: int) -> Matrix:
+    """Return a table with room for that many candidates."""
+    return vector([no_candidate(len(chain))] * rows)
+
+
+def polished(problem: Problem, q: Vector) -> Vector:
+    """Return the candidate for the solution near q. One that is at a limit stays inside it."""
+    turned = nearest_turns(problem, q)
+    at_a_limit = _squared_length(turned - _inside(problem, turned)) < _AT_A_LIMIT**2
+    return graded(problem, descend(problem, turned, _POLISHING_PATIENCE, at_a_limit))
+
+
 def graded(problem: Problem, point: Point) -> Vector:
     """Return the candidate for a point, each joint on its nearest turn inside its limits."""
     settings = problem.settings
     turned = nearest_turns(problem, point.q)
-    inside = vector(map(clip, turned, settings.lower, settings.upper))
+    inside = _inside(problem, turned)
     excess = _squared_length(turned - inside)
     fits = excess <= LIMIT_SLACK**2
     errors = (point.position_error, point.orientation_error)
@@ -102,6 +121,38 @@ def inserted(chain: Chain, table: Matrix, candidate: Vector) -> Matrix:
 def for_whole_robot(chain: Chain, candidate: Vector, seed: Vector) -> Vector:
     """Return the candidate with all of the robot's joints, the others at the seed."""
     return vector((*candidate[:JOINTS], *chain.expand(candidate[JOINTS:], seed)))
+
+
+def summarized(chain: Chain, table: Matrix, seed: Vector, doubt: Scalar) -> tuple[Matrix, Vector]:
+    """Return the table for the whole robot, and what is needed to answer from it at a glance.
+
+    That is the first row's grade and errors, how many rows share that grade, whether the table
+    needs a second look, and whether the reason is a doubt that it holds every solution. The other
+    reason is that one of those rows may be singular.
+    """
+    ties = [equal(row[GRADE], table[0, GRADE]) for row in table]
+    suspect = doubt + sum(tie * row[SINGULAR] for tie, row in zip(ties, table, strict=True))
+    summary = (*table[0, [GRADE, POSITION_ERROR, ORIENTATION_ERROR]], sum(ties), suspect, doubt)
+    return vector(for_whole_robot(chain, row, seed) for row in table), vector(summary)
+
+
+def leading(chain: Chain, rows: FloatArray, apart: float = SAME_SOLUTION) -> FloatArray:
+    """Return the rows of the best grade in order, without any that is close to an earlier one."""
+    best = rows[rows[:, GRADE] == rows[:, GRADE].min()]
+    best = best[np.argsort(best[:, SCORE], kind="stable")]
+    q = best[:, JOINTS:][:, chain.coordinates]
+    gaps = q[:, None] - q
+    gaps -= np.round(gaps / TURN) * TURN * np.array(chain.periodic)
+    close = np.linalg.norm(gaps, axis=-1) < apart
+    kept: list[int] = []
+    for index, row in enumerate(close.tolist()):
+        if not any(row[earlier] for earlier in kept):
+            kept.append(index)
+    return best[kept]
+
+
+def _inside(problem: Problem, q: Vector) -> Vector:
+    return vector(map(clip, q, problem.settings.lower, problem.settings.upper))
 
 
 def _same(chain: Chain, a: Vector, b: Vector) -> Scalar:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot_dynamics.codegen import repeat
+from robot_dynamics.codegen import Input, repeat
 from robot_dynamics.geometry.linear_solve import Factors, factorize
 from robot_dynamics.geometry.scalar import (
     Scalar,
@@ -20,7 +20,8 @@ from robot_dynamics.geometry.scalar import (
 )
 from robot_dynamics.geometry.vectors import Matrix, Vector, cross, vector
 from robot_dynamics.ik.chain import TURN, Chain
-from robot_dynamics.ik.goal import Settings
+from robot_dynamics.ik.goal import Settings, settings_input, unpack_settings
+from robot_dynamics.kernels.base import joint_input
 
 _CONVERGED = 1e-26
 """The squared error at which only rounding is left."""
@@ -42,6 +43,16 @@ class Problem:
     target: Matrix
     seed: Vector
     settings: Settings
+
+    @staticmethod
+    def inputs(chain: Chain) -> tuple[Input, ...]:
+        """Return the inputs with which a kernel begins that `of` makes a problem from."""
+        return Input("target", (4, 4)), joint_input(chain.model, "seed"), settings_input(chain)
+
+    @classmethod
+    def of(cls, chain: Chain, target: Matrix, seed: Vector, settings: Vector) -> "Problem":
+        """Return the problem for a seed with all of the robot's joints, and packed settings."""
+        return cls(chain, target, seed[chain.coordinates], unpack_settings(chain, settings))
 
 
 class Point(NamedTuple):

@@ -28,7 +28,6 @@ from robot_dynamics.ik.candidates import (
 )
 from robot_dynamics.ik.chain import TURN, Chain
 from robot_dynamics.ik.descent import Problem, descend
-from robot_dynamics.ik.goal import settings_input, unpack_settings
 from robot_dynamics.kernels.base import Call, joint_input
 
 _PULLS = 12
@@ -44,20 +43,15 @@ def search_kernel(chain: Chain, backend: str) -> Call:
     """
 
     def run(target: Matrix, seed: Vector, packed: Vector, start: Vector, *effort: Scalar) -> Vector:
-        problem = Problem(chain, target, seed[chain.coordinates], unpack_settings(chain, packed))
+        problem = Problem.of(chain, target, seed, packed)
         return for_whole_robot(chain, search(problem, start[chain.coordinates], *effort), seed)
 
     inputs = (
-        *problem_inputs(chain),
+        *Problem.inputs(chain),
         joint_input(chain.model, "start"),
         *(Input(name, ()) for name in ("first", "count", "patience")),
     )
     return Kernel(run, inputs, backend).call
-
-
-def problem_inputs(chain: Chain) -> tuple[Input, ...]:
-    """Return the inputs with which every inverse kinematics kernel begins."""
-    return Input("target", (4, 4)), joint_input(chain.model, "seed"), settings_input(chain)
 
 
 def search(

@@ -1,32 +1,27 @@
-"""One robot's inverse kinematics: check the question, and hand it to the frame's solver."""
+"""One robot's inverse kinematics: check the question, and answer the plain cases at once."""
 
-import time
-from functools import cached_property, lru_cache
+from dataclasses import replace
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from robot_dynamics.ik.arguments import (
-    checked_goal,
-    checking_kernel,
-    default_seed,
-    positive,
-    read_target,
-)
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.ik import messages
+from robot_dynamics.ik.arguments import checking_kernel, default_seed, flag, positive, read_target
+from robot_dynamics.ik.candidates import JOINTS, WITHIN_TOLERANCE
 from robot_dynamics.ik.chain import Chain
-from robot_dynamics.ik.goal import settings_for
+from robot_dynamics.ik.goal import Goal
+from robot_dynamics.ik.inquiry import ROUND, Inquiry
+from robot_dynamics.ik.methods import PATIENCE, Methods, Task
 from robot_dynamics.ik.result import IKResult, IKStatus
-from robot_dynamics.ik.search import search_kernel
+from robot_dynamics.ik.turns import with_all_turns
+from robot_dynamics.kernels.base import Call
 from robot_dynamics.model.model import Model
 
 DEFAULT_TIMEOUT = 1.0
-
-
-class Methods:
-    def __init__(self, chain: Chain, backend: str) -> None:
-        self.chain = chain
-        self.search = search_kernel(chain, backend)
-        self.settings = lru_cache(64)(lambda goal: settings_for(chain, goal).packed())
+_TARGETS_AT_A_TIME = 2048
+_SOLVED = IKStatus.SOLVED
 
 
 class Solver:
@@ -34,68 +29,132 @@ class Solver:
 
     def __init__(self, model: Model, backend: str) -> None:
         self._model, self._backend = model, backend
-        self._methods = lru_cache(None)(lambda frame: Methods(Chain(model, frame), backend))
-
-    @cached_property
-    def check(self) -> Any:
-        return checking_kernel(self._model, self._backend)
+        self._methods = cache(lambda frame: Methods(Chain(model, frame), backend))
+        self._requests = lru_cache(256, typed=True)(self._request)
 
     def methods(self, frame: str | None) -> Methods:
+        """Return the ways to solve a frame."""
         return self._methods(self._model.frame_name(frame))
 
-    def prepare(self, frame: str | None = None) -> None:
-        """Compile now what a full pose of the frame needs."""
-        self.check, self.methods(frame)
+    def solve(self, target: Any, seed: Any, approach: Any, axis: Any, *options: Any) -> Any:
+        """Return a result, or nested lists of them. `options` are the last of `_request`."""
+        is_array = type(target) is np.ndarray and target.shape == (4, 4)
+        if is_array and approach is None and axis is None:
+            position_only = False
+        else:
+            target, position_only, axis = read_target(target, approach, axis)
+        try:
+            request = self._requests(position_only, axis, *options)
+        except TypeError:  # An option that can't be hashed.
+            request = self._request(position_only, axis, *options)
+        target, seed = self._check(target, self._default_seed if seed is None else seed)
+        return request.answer(target, seed) if seed.ndim == 1 else request.answer_each(target, seed)
 
-    def solve(
+    @cached_property
+    def _check(self) -> Call:
+        return checking_kernel(self._model, self._backend)
+
+    @cached_property
+    def _default_seed(self) -> FloatArray:
+        return default_seed(self._model)
+
+    def _request(
         self,
-        target,
-        seed,
-        all_solutions,
-        respect_limits,
-        frame,
-        approach,
-        approach_axis,
-        all_turns,
-        position_tolerance,
-        orientation_tolerance,
-        timeout,
-    ):  # type: ignore
-        pose, position_only, axis = read_target(target, approach, approach_axis)
-        goal = checked_goal(
-            position_only, axis, bool(respect_limits), position_tolerance, orientation_tolerance
+        position_only: bool,
+        axis: tuple[float, ...] | None,
+        frame: Any,
+        all_solutions: Any,
+        all_turns: Any,
+        respect_limits: Any,
+        position_tolerance: Any,
+        orientation_tolerance: Any,
+        timeout: Any,
+    ) -> "_Request":
+        goal = Goal(
+            position_only,
+            axis,
+            flag("respect_limits", respect_limits),
+            positive("position_tolerance", position_tolerance),
+            positive("orientation_tolerance", orientation_tolerance),
         )
-        pose, seed = self.check(pose, default_seed(self._model) if seed is None else seed)
-        methods = self.methods(frame)
-        deadline = time.monotonic() + positive("timeout", timeout)
+        wants = flag("all_solutions", all_solutions), flag("all_turns", all_turns)
+        return _Request(self.methods(frame).task(goal), *wants, positive("timeout", timeout))
 
-        def one(pose: Any, seed: Any) -> Any:
-            if seed.ndim > 1:
-                return list(map(one, pose, seed))
-            for first in range(0, 1024, 32):
-                row = methods.search(pose, seed, methods.settings(goal), seed, first, 32, 3)
-                if row[0] <= 1 or time.monotonic() > deadline:
-                    break
-            if row[0] <= 1:
-                return IKResult(
-                    IKStatus.SOLVED,
-                    row[None, 5:].copy(),
-                    "solved",
-                    False,
-                    bool(row[4]),
-                    row[5:],
-                    float(row[2]),
-                    float(row[3]),
-                )
-            return IKResult(
-                IKStatus.NOT_FOUND,
-                np.empty((0, len(seed))),
-                "no solution was found",
-                False,
-                False,
-                row[5:],
-                float(row[2]),
-                float(row[3]),
-            )
 
-        return one(pose, seed)
+class _Request:
+    """Everything about a question but its target and its seed.
+
+    A closed form answers whenever there is one. Elimination takes several times as long as the
+    search, so it goes first only if all solutions are wanted.
+    """
+
+    def __init__(self, task: Task, all_solutions: bool, all_turns: bool, timeout: float) -> None:
+        self._task, self._timeout = task, timeout
+        self._wants_all, self._all_turns = all_solutions or all_turns, all_turns
+        self._settings = task.packed
+        self._search_message = messages.found(1, 1, False, bool(task.settings.redundant))
+
+    def answer(self, target: FloatArray, seed: FloatArray) -> IKResult:
+        """Return the result for one checked target."""
+        if self._list is None:
+            return self._from_search(target, seed, self._search(target, seed))
+        return self._from_listing(target, seed, *self._list(target, seed, self._settings))
+
+    def answer_each(self, targets: FloatArray, seeds: FloatArray) -> list[Any]:
+        """Return the results for a batch, whose first pass runs on all cores."""
+        if seeds.ndim > 2:
+            return list(map(self.answer_each, targets, seeds))
+        results: list[IKResult] = []
+        for start in range(0, len(seeds), _TARGETS_AT_A_TIME):
+            part = [array[start : start + _TARGETS_AT_A_TIME] for array in (targets, seeds)]
+            if self._list is None:
+                results += map(self._from_search, *part, self._search(*part))
+            else:
+                results += map(self._from_listing, *part, *self._list(*part, self._settings))
+        return results
+
+    @cached_property
+    def _list(self) -> Call | None:
+        methods = self._task.complete
+        return methods.closed_form or (methods.elimination if self._wants_all else None)
+
+    def _search(self, target: FloatArray, seed: FloatArray) -> FloatArray:
+        return self._task.methods.search(target, seed, self._settings, seed, 0, ROUND, PATIENCE)
+
+    def _from_search(self, target: FloatArray, seed: FloatArray, row: FloatArray) -> IKResult:
+        grade, _, position_error, orientation_error, suspect = row[:JOINTS].tolist()
+        if grade > WITHIN_TOLERANCE or suspect or self._wants_all:
+            return self._turned(self._inquiry(target, seed).after_search(row), seed)
+        q, message = row[JOINTS:].copy(), self._search_message
+        errors = position_error, orientation_error
+        return IKResult(_SOLVED, q[None].copy(), message, False, False, q, *errors)
+
+    def _from_listing(
+        self, target: FloatArray, seed: FloatArray, table: FloatArray, summary: FloatArray
+    ) -> IKResult:
+        grade, position_error, orientation_error, rows, suspect, _ = summary.tolist()
+        if grade > WITHIN_TOLERANCE or suspect:
+            return self._turned(self._inquiry(target, seed).after_listing(table, summary), seed)
+        known = int(rows)
+        count = known if self._wants_all else 1
+        result = IKResult(
+            _SOLVED,
+            table[:count, JOINTS:].copy(),
+            messages.found(count, known, True, False),
+            count == known,
+            False,
+            table[0, JOINTS:].copy(),
+            position_error,
+            orientation_error,
+        )
+        return self._turned(result, seed) if self._all_turns else result
+
+    def _inquiry(self, target: FloatArray, seed: FloatArray) -> Inquiry:
+        return Inquiry(self._task, target, seed, self._wants_all, self._timeout)
+
+    def _turned(self, result: IKResult, seed: FloatArray) -> IKResult:
+        if not (self._all_turns and result):
+            return result
+        turns = with_all_turns(self._task, result.solutions, seed)
+        message = f"{result.message} With all their turns there are {len(turns)}."
+        return replace(result, solutions=turns, message=message)

@@ -10,8 +10,6 @@ from robot_dynamics.ik.candidates import GRADE, JOINTS, WITHIN_TOLERANCE
 from robot_dynamics.ik.goal import Goal
 from robot_dynamics.ik.solver import Solver
 
-_PATIENCE = 8
-
 
 def follow(
     solver: Solver,
@@ -26,11 +24,10 @@ def follow(
     for limits. A redundant arm moves as little as it can. A pose that isn't reached within the
     default tolerances gets the closest point of its descent. `solver` is a Robot's `_ik`.
     """
-    methods = solver.methods(frame)
-    settings = methods.settings(Goal(position_only, respect_limits=False))
+    task = solver.methods(frame).task(Goal(position_only, respect_limits=False))
     rows = np.empty((len(poses), JOINTS + len(start)))
     q = np.asarray(start, dtype=float)
     for pose, row in zip(poses, rows, strict=True):
-        row[:] = methods.search(pose, q, settings, q, 0, 1, _PATIENCE)
+        row[:] = task.settle(pose, q, q)
         q = row[JOINTS:]
     return rows[:, JOINTS:].copy(), rows[:, GRADE] <= WITHIN_TOLERANCE

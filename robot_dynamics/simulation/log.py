@@ -5,7 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.model.parts import JointType
 from robot_dynamics.robot import Robot
+
+UNITS = {
+    "rad": {"position": "rad", "velocity": "rad/s", "acceleration": "rad/s^2", "effort": "N m"},
+    "m": {"position": "m", "velocity": "m/s", "acceleration": "m/s^2", "effort": "N"},
+}
+"""By the unit of a joint's position, the units of its other quantities."""
+
+
+def position_units(robot: Robot) -> list[str]:
+    """Return "rad" or "m" for each joint."""
+    return ["rad" if j.type is JointType.REVOLUTE else "m" for j in robot.model.coordinates]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,3 +52,12 @@ class Log:
     def energy(self) -> FloatArray:
         """Kinetic plus potential energy, in J."""
         return self.robot.kinetic_energy(self.q, self.qd) + self.robot.potential_energy(self.q)
+
+    @property
+    def runs(self) -> list["Log"]:
+        """A log for each start of a batch; for a single run, a list of one."""
+        arrays = self.q, self.qd, self.tau, self.q_reference, self.qd_reference
+        return [
+            Log(self.robot, self.t, *(x if x is None else x[run] for x in arrays))  # type: ignore[arg-type]
+            for run in np.ndindex(self.q.shape[:-2])
+        ]

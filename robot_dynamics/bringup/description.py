@@ -9,10 +9,11 @@ from typing import Any
 
 from robot_dynamics.bringup import arguments, settings
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
-from robot_dynamics.model.resources import data_path
 from robot_dynamics.nodes import robot_parameters
 from robot_dynamics.nodes.parameters import Parameter
 from robot_dynamics.robot import Robot
+from robot_dynamics.viz import rviz_config
+from robot_dynamics.viz.stage import Stage
 
 PACKAGE = "robot_dynamics"
 ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
@@ -90,7 +91,8 @@ def simulation(given: Mapping[str, Any]) -> Bringup:
     robot = _load(nodes[0])
     nodes.append(_state_publisher(request, robot))
     if options["rviz"]:
-        nodes.append(_rviz(request, robot))
+        nodes.append(request.node("visualizer", role=Role.OPTIONAL))
+        nodes.append(_rviz(request, robot, nodes[0].parameters.get("initial_positions", ())))
     if options["namespace"].strip("/") and not options["frame_prefix"]:
         # Two robots' links may have the same names, so each gets a TF tree of its own.
         own_tf = (("/tf", "tf"), ("/tf_static", "tf_static"))
@@ -175,12 +177,13 @@ def _state_publisher(request: _Request, robot: Robot) -> NodeSpec:
     return request.spec("robot_state_publisher", parameters, package="robot_state_publisher")
 
 
-def _rviz(request: _Request, robot: Robot) -> NodeSpec:
-    config = request.options["rviz_config"] or str(data_path("config/robot_dynamics.rviz"))
+def _rviz(request: _Request, robot: Robot, start: Sequence[float]) -> NodeSpec:
+    fitting = Stage.of(robot.model, start), robot.base, request.options["frame_prefix"]
+    config = request.options["rviz_config"] or rviz_config.write_for_this_process(*fitting)
     return request.spec(
         "rviz2",
         {"use_sim_time": request.options["use_sim_time"]},
         package="rviz2",
         role=Role.OPTIONAL,
-        arguments=("-d", config, "-f", request.options["frame_prefix"] + robot.base),
+        arguments=("-d", config, "-f", rviz_config.fixed_frame(*fitting)),
     )

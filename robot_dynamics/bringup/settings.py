@@ -14,7 +14,7 @@ from robot_dynamics.errors import RobotDynamicsError, unknown_name
 from robot_dynamics.nodes import robot_parameters
 from robot_dynamics.nodes.parameters import Kind, Parameter
 
-NODES = ("simulator", "controller", "kinematics", "demo")
+NODES = ("simulator", "controller", "kinematics", "visualizer", "web", "demo")
 """Each has its program in nodes/NAME.py, and its table in nodes/NAME_parameters.py."""
 EVERY_NODE = "*"
 

@@ -1,0 +1,94 @@
+"""Inverse kinematics as a hand on the target wants it, on short arms too."""
+
+from functools import cached_property
+
+import numpy as np
+
+from robot_dynamics.geometry.poses import to_axis_angle
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.ik.result import IKResult, IKStatus
+from robot_dynamics.robot import Robot
+from robot_dynamics.viz.freedom import SLACK, Freedom
+
+_TIMEOUT = 0.05
+_TIMEOUT_FOR_ALL = 0.2
+_MOST_SOLUTIONS = 16
+_TURNING_STEPS = 30
+_LARGEST_STEP = 0.4
+_SAME = 1e-3
+_REASONS = {
+    IKStatus.UNREACHABLE: "Out of reach",
+    IKStatus.OUTSIDE_LIMITS: "Outside the joint limits",
+    IKStatus.NOT_FOUND: "No solution found",
+}
+
+
+class Reach:
+    """Solves for the tip of a robot that has one. `size` is the arm's, in m."""
+
+    def __init__(self, robot: Robot, size: float) -> None:
+        self._robot, self._size = robot, size
+        self.freedom = Freedom.of(robot)
+
+    def solve(self, pose: FloatArray, seed: FloatArray) -> tuple[FloatArray | None, str]:
+        """Return joint positions near the seed, or None and the reason.
+
+        An arm that cannot meet every pose takes the position, and the nearest orientation.
+        """
+        freedom = self.freedom
+        if freedom.full:
+            result = self._robot.inverse_kinematics(pose, seed, timeout=_TIMEOUT)
+            return (result.solutions[0], "") if result else (None, _REASONS[result.status])
+        plane, anchor = freedom.axes[:, : freedom.span], self._robot.forward_kinematics(seed)[:3, 3]
+        result = self._to_position(anchor + plane @ plane.T @ (pose[:3, 3] - anchor), seed)
+        # No hand can keep to a pendulum's circle, so there the nearest point is the one meant.
+        if not result and freedom.position_rank == freedom.span:
+            return None, _REASONS[result.status]
+        q = result.closest
+        return (self._turned_towards(pose[:3, :3], q) if len(freedom.turns) else q), ""
+
+    def alternatives(self, q: FloatArray) -> list[FloatArray]:
+        """Return `q`, and then other joint positions that put the tip in the same place."""
+        pose = self._robot.forward_kinematics(q)
+        target = pose if len(self.freedom.turns) else pose[:3, 3]
+        result = self._robot.inverse_kinematics(target, q, True, timeout=_TIMEOUT_FOR_ALL)
+        others = [other for other in result.solutions if not self.look_alike(q, other)]
+        return [q, *others][:_MOST_SOLUTIONS]
+
+    def look_alike(self, q: FloatArray, other: FloatArray) -> bool:
+        """Return whether the two differ by whole turns at most."""
+        difference = np.where(self._is_revolute, np.sin((q - other) / 2) * 2, q - other)
+        return bool(np.abs(difference).max() < _SAME)
+
+    @cached_property
+    def _is_revolute(self) -> list[bool]:
+        return [joint.type_name != "prismatic" for joint in self._robot.model.coordinates]
+
+    def _to_position(self, position: FloatArray, seed: FloatArray) -> IKResult:
+        return self._robot.inverse_kinematics(
+            position, seed, position_tolerance=SLACK * self._size, timeout=_TIMEOUT
+        )
+
+    def _turned_towards(self, rotation: FloatArray, q: FloatArray) -> FloatArray:
+        """Descend on the orientation error, by the motions that keep the tip in place."""
+        robot = self._robot
+        position = robot.forward_kinematics(q)[:3, 3]
+
+        def error_at(q: FloatArray) -> FloatArray:
+            return to_axis_angle(rotation @ robot.forward_kinematics(q)[:3, :3].T)
+
+        error = error_at(q)
+        for _ in range(_TURNING_STEPS):
+            linear, angular = np.split(robot.jacobian(q), 2)
+            in_place = np.eye(robot.dof) - np.linalg.pinv(linear, SLACK) @ linear
+            turning = angular @ in_place
+            step = turning.T @ np.linalg.solve(turning @ turning.T + SLACK * np.eye(3), error)
+            step *= _LARGEST_STEP / max(np.abs(step).max(), _LARGEST_STEP)
+            result = self._to_position(
+                position, np.clip(q + step, robot.lower_limits, robot.upper_limits)
+            )
+            remaining = error_at(result.closest)
+            if not result or np.linalg.norm(remaining) > np.linalg.norm(error) - 1e-7:
+                break
+            q, error = result.closest, remaining
+        return q

@@ -1,0 +1,149 @@
+"""Where the floor and the camera go, so that any robot stands upright and fills the view."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from robot_dynamics.geometry.transforms import rotation_with_z_along
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.kernels.sampling import home_configuration, spread_configurations
+from robot_dynamics.model.model import Model
+from robot_dynamics.model.visuals import Box, Cylinder, Shape, Sphere
+from robot_dynamics.robot import Robot
+
+UPRIGHT_FRAME = "upright_view"
+"""In TF, the child of the base whose z points against gravity, unless the base's own does."""
+FIELD_OF_VIEW = np.pi / 4
+"""From the bottom of the picture to its top, rad. It is RViz's."""
+
+_SAMPLES = 200
+_CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
+_SIZE_OF_A_POINT = 0.5
+_FLAT = 1e-3
+_MARGIN = 1.2
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Positions are in the upright frame, which has the base's origin. Lengths are in m."""
+
+    base_from_upright: FloatArray
+    size: float
+    """About the arm's reach. Everything that is drawn is in proportion to it."""
+    floor: FloatArray
+    """The middle of the floor."""
+    focus: FloatArray
+    distance: float
+    yaw: float
+    pitch: float
+
+    @classmethod
+    def of(cls, model: Model, start: Sequence[float] = ()) -> "Stage":
+        """Return the stage for a robot that starts at these joint positions, or at its default."""
+        upright = _upright(model.gravity.astype(float))
+        configurations = spread_configurations(model, _SAMPLES)
+        configurations[0] = start if len(start) in (1, model.dof) else home_configuration(model)
+        poses = Robot(model, "python").frame_poses(configurations)
+        points = _outline(model, poses) @ upright
+        origins = poses[..., :3, 3] @ upright
+        # Where the points move about, which need not be the base's origin.
+        middle = np.median(origins[:, _first_moving_link(model)], axis=0)
+        size = float(np.linalg.norm(points - middle, axis=-1).max())
+        size = size if size > 1e-6 else _SIZE_OF_A_POINT
+        normal = _normal_of_wall(points, size, upright[2])
+        height = (points[0] if normal is None else points)[..., 2].min()
+        if normal is None:
+            points[..., 2] = np.maximum(points[..., 2], height)
+        focus, radius = _framing(points, size, share_of_start=0.5 if normal is None else 0.0)
+        yaw, pitch = _direction(points[0] - middle, normal)
+        distance = _MARGIN * radius / np.tan(FIELD_OF_VIEW / 2)
+        return cls(upright, size, np.append(middle[:2], height), focus, float(distance), yaw, pitch)
+
+    @property
+    def is_turned(self) -> bool:
+        """Whether the upright frame differs from the base."""
+        return not np.allclose(self.base_from_upright, np.eye(3))
+
+    @property
+    def eye(self) -> FloatArray:
+        """The camera's position."""
+        level = np.cos(self.pitch) * np.array([np.cos(self.yaw), np.sin(self.yaw)])
+        return self.focus + self.distance * np.append(level, np.sin(self.pitch))
+
+    @property
+    def cell(self) -> float:
+        """The side of the floor's squares: a round length."""
+        lengths = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(self.size / 6))
+        return float(lengths[np.argmin(np.abs(np.log(lengths / (self.size / 6))))])
+
+
+def _upright(gravity: FloatArray) -> FloatArray:
+    strength = np.linalg.norm(gravity)
+    if strength < 1e-9:
+        return np.eye(3)
+    return rotation_with_z_along(-gravity / strength).astype(float)
+
+
+def _first_moving_link(model: Model) -> int:
+    names = [link.name for link in model.links]
+    return names.index(model.bodies[0].joint.child) if model.bodies else 0
+
+
+def _outline(model: Model, poses: FloatArray) -> FloatArray:
+    """Return (configurations, points, 3): the links' origins, and boxes round their shapes."""
+    parts = []
+    for index, link in enumerate(model.links):
+        local = [np.zeros((1, 3))]
+        for visual in link.visuals:
+            origin = visual.origin.astype(float)
+            local.append(_CORNERS * _half_sides(visual.shape) @ origin[:3, :3].T + origin[:3, 3])
+        rotations, positions = poses[:, index, :3, :3], poses[:, index, None, :3, 3]
+        parts.append(np.vstack(local) @ rotations.transpose(0, 2, 1) + positions)
+    return np.concatenate(parts, axis=1)
+
+
+def _half_sides(shape: Shape) -> FloatArray:
+    match shape:
+        case Box(size):
+            return np.array(size) / 2
+        case Cylinder(radius, length):
+            return np.array([radius, radius, length / 2])
+        case Sphere(radius):
+            return np.full(3, radius)
+    return np.zeros(3)
+
+
+def _normal_of_wall(points: FloatArray, size: float, base_z: FloatArray) -> FloatArray | None:
+    """Return the normal of the vertical plane in which the robot moves, if there is one.
+
+    It points to the side from which a DH table's angles run anticlockwise.
+    """
+    motions = (points - points[0]).reshape(-1, 3)
+    spreads, directions = np.linalg.eigh(motions.T @ motions / len(motions))
+    is_flat = spreads[0] < (_FLAT * size) ** 2 < spreads[1]
+    normal = directions[:, 0]
+    if not is_flat or abs(normal[2]) > 0.5:
+        return None
+    return normal if normal @ (base_z + np.array([0.01, -0.1, 0])) > 0 else -normal
+
+
+def _framing(points: FloatArray, size: float, share_of_start: float) -> tuple[FloatArray, float]:
+    """Return a centre and radius between those of the start pose and of the whole workspace."""
+    start, anywhere = points[0], points.reshape(-1, 3)
+    low, high = (
+        share_of_start * end(start, axis=0) + (1 - share_of_start) * end(anywhere, axis=0)
+        for end in (np.min, np.max)
+    )
+    centre = (low + high) / 2
+    holding_start = np.linalg.norm(start - centre, axis=1).max()
+    return centre, float(max((high - low).max() / 2, holding_start, size / 2))
+
+
+def _direction(start: FloatArray, normal: FloatArray | None) -> tuple[float, float]:
+    """Return the camera's yaw and pitch: facing a planar robot, and else beside the arm."""
+    if normal is not None:
+        return float(np.arctan2(normal[1], normal[0]) + 0.25), 0.15
+    x, y = start[np.argmax(np.linalg.norm(start[:, :2], axis=1)), :2]
+    return float(np.arctan2(y, x) - 1.05), 0.4

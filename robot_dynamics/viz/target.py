@@ -1,0 +1,66 @@
+"""The target that the user drags: where it is, whether the arm can follow, and what to send."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.robot import Robot
+from robot_dynamics.viz.reach import Reach
+
+_GOAL_INTERVAL = 0.15
+"""The least time (s) between two goals of one drag. The controller plans each afresh."""
+_LONGEST_STILL_HOLD = 3.0
+"""After this long (s) with no news of a drag, others' moves take the target along again."""
+_FARTHEST = 1e6
+
+
+class Target:
+    """Sits where the arm is heading, unless the user has put it elsewhere."""
+
+    def __init__(self, robot: Robot, reach: Reach) -> None:
+        self._robot, self._reach = robot, reach
+        self.pose: FloatArray | None = None
+        """In the base frame; None until a controller has been heard of."""
+        self.problem = ""
+        """Why the arm cannot go there, or nothing."""
+        self.held = False
+        self._seed = np.zeros(robot.dof)
+        self._unsolved = False
+        self._solved_at = -math.inf
+        self._own_goals: deque[FloatArray] = deque(maxlen=8)
+
+    def follow(self, goal: FloatArray, now: float) -> None:
+        """Take the joint positions at which the controller's new plan ends."""
+        if any(self._reach.look_alike(goal, own) for own in self._own_goals):
+            return
+        if self._unsolved or (self.held and now - self._solved_at < _LONGEST_STILL_HOLD):
+            return
+        self._own_goals.clear()
+        self._seed, self.pose = goal, self._robot.forward_kinematics(goal)
+        self.problem, self.held = "", False
+
+    def drag(self, pose: FloatArray, held: bool) -> None:
+        """Take the pose that the user's hand has given it; not `held` if they let go there."""
+        if self.pose is not None and np.abs(pose).max() < _FARTHEST:
+            self.pose, self.held, self._unsolved = pose, held, True
+
+    def next_goal(self, now: float) -> FloatArray | None:
+        """Solve for the latest pose if that is due, and return the joint positions to go to."""
+        is_early = self.held and now - self._solved_at < _GOAL_INTERVAL
+        if self.pose is None or not self._unsolved or is_early:
+            return None
+        self._unsolved, self._solved_at = False, now
+        goal, self.problem = self._reach.solve(self.pose, self._seed)
+        if goal is None:
+            return None
+        if not self.held:
+            self.pose = self._robot.forward_kinematics(goal)
+        return self.choose(goal)
+
+    def choose(self, goal: FloatArray) -> FloatArray:
+        """Note, and return, joint positions that this view is about to send."""
+        self._seed = goal
+        self._own_goals.append(goal)
+        return goal

@@ -57,7 +57,7 @@ class Program:
 
 def trace(function: Callable[..., Any], input_shapes: Sequence[Shape]) -> Program:
     """Record `function`, which takes arrays and scalars and returns one, or a tuple of them."""
-    with Graph().recording() as graph:
+    with Graph().recording() as graph, np.errstate(all="ignore"):
         examples = [np.empty(shape) if shape else 0.0 for shape in input_shapes]
         result = function(*rebuild(examples, iter(graph.new_input, None)))
         graph.outputs = [graph.index_of(scalar) for scalar in flatten(result)]

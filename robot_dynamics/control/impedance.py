@@ -12,6 +12,8 @@ from robot_dynamics.robot import Robot
 
 _POSTURE_BANDWIDTH = 10.0
 _MOST_RADIANS_PER_SAMPLE = 0.4
+_NEARLY_STILL = 0.02
+"""Near a singularity, a motion that moves the frame by less than this share counts as posture."""
 
 
 class CartesianImpedance:
@@ -40,7 +42,8 @@ class CartesianImpedance:
         robot.forward_dynamics(state.q, state.qd, state.qd)  # Explains a singular mass matrix.
         # In the coordinates z = L^T q, where M = L L^T, the arm is a unit mass.
         root_mass = np.linalg.cholesky(robot.mass_matrix(state.q))
-        task = np.linalg.solve(root_mass, robot.jacobian(state.q, self._frame).T)
+        jacobian = robot.jacobian(state.q, self._frame)
+        task = np.linalg.solve(root_mass, jacobian.T)
         position_error = (reference.q - state.q) @ root_mass
         velocity_error = (reference.qd - state.qd) @ root_mass
         fastest = _MOST_RADIANS_PER_SAMPLE / (state.dt * max(self._damping_ratio, 1))
@@ -54,7 +57,9 @@ class CartesianImpedance:
 
         rate = min(_POSTURE_BANDWIDTH, fastest)
         posture = rate * rate * position_error + 2 * rate * velocity_error
-        posture -= task @ np.linalg.lstsq(task, posture, rcond=1e-6)[0]
+        directions, gains, _ = np.linalg.svd(jacobian, full_matrices=False)
+        felt = task @ directions[:, gains > _NEARLY_STILL * gains[0]]
+        posture -= felt @ np.linalg.solve(felt.T @ felt, posture @ felt)
 
         feedforward = robot.inverse_dynamics(state.q, state.qd, reference.qdd)
         feedback = root_mass @ (modes @ (spring + damper) + posture)

@@ -11,7 +11,8 @@ from robot_dynamics.motion.trajectory import Sample
 from robot_dynamics.robot import Robot
 
 _INTEGRAL_SHARE = 0.2
-"""The integral's corner frequency, as a share of the bandwidth."""
+"""The integral's corner frequency, as a share of the bandwidth. It is lowered for a joint that can
+be much heavier than its gains assume, to a quarter of where the loop turns unstable."""
 
 
 class GravityCompensation:
@@ -34,7 +35,7 @@ class _IndependentJoints(FeedbackLaw):
         kp = given.get("kp", inertia * bandwidth * bandwidth + damping * bandwidth)
         kd = given.get("kd", 2 * self._damping_ratio * np.sqrt(kp * inertia))
         heaviest = np.maximum(diagonals.max(axis=0), inertia)
-        ki = given.get("ki", kp * _INTEGRAL_SHARE * bandwidth * inertia / heaviest)
+        ki = given.get("ki", kp * bandwidth * np.minimum(_INTEGRAL_SHARE, inertia / heaviest / 2))
         return Gains(kp, kd, ki)
 
 
@@ -89,13 +90,13 @@ def _stable_inertia(mass_matrices: FloatArray, damping_per_sample: float) -> Flo
     """Return each joint's mean inertia, lowered where gains made for it would be unstable.
 
     A joint can feel far less than its diagonal inertia when its neighbours give way. The sampled
-    loop is stable while Kd dt M^-1 has no eigenvalue above 2; this keeps them below 1.
+    loop is stable while Kd dt M^-1 has no eigenvalue above 2; this keeps them below 1.4.
     """
     mean = np.diagonal(mass_matrices, axis1=1, axis2=2).mean(axis=0)
     mobilities = np.linalg.pinv(mass_matrices, hermitian=True)
     least = 1 / np.maximum(np.diagonal(mobilities, axis1=1, axis2=2).max(axis=0), 1e-12)
     for ceiling in 64 * 0.8 ** np.arange(40):
         root = np.sqrt(np.minimum(mean, ceiling * least))
-        if np.linalg.eigvalsh(mobilities * np.outer(root, root)).max() * damping_per_sample <= 1:
+        if np.linalg.eigvalsh(mobilities * np.outer(root, root)).max() * damping_per_sample <= 1.4:
             break
     return np.maximum(root**2, 1e-12)

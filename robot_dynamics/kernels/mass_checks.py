@@ -17,7 +17,7 @@ _ADVICE = (
 def links_without_mass(model: Model) -> list[str]:
     """Return the moving links for which neither they nor a link fixed to them has an inertial."""
     given = {model.frame(link.name).body for link in model.links if link.inertia is not None}
-    return [body.joint.child for k, body in enumerate(model.bodies) if k not in given]
+    return [model.body_name(k) for k in range(len(model.bodies)) if k not in given]
 
 
 def has_mass(model: Model) -> bool:
@@ -28,7 +28,7 @@ def has_mass(model: Model) -> bool:
 def require_mass(model: Model) -> None:
     """Refuse a model in which nothing that moves has inertia; warn if some links lack it."""
     if not has_mass(model):
-        names = list_names(body.joint.child for body in model.bodies)
+        names = list_names(map(model.body_name, range(len(model.bodies))))
         raise RobotDynamicsError(
             f"{model.name}: dynamics needs masses, and these links have none: {names}. {_ADVICE}"
         )
@@ -49,9 +49,10 @@ def singular_mass_message(model: Model, mass_matrix: FloatArray, floors: FloatAr
             return None
         free = np.abs(vectors[:, 0]) > 1e-3
     joints = [joint for joint, is_free in zip(model.coordinates, free, strict=True) if is_free]
+    links = (model.body_name(model.frame(joint.child).body) for joint in joints)
     return (
         f"{model.name}: the mass matrix is singular, so there is no forward dynamics: "
         f"{list_names(repr(joint.name) for joint in joints)} can move without moving any mass "
-        f"(see the links {list_names(joint.child for joint in joints)}). {_ADVICE} "
+        f"(see the links {list_names(links)}). {_ADVICE} "
         "An armature on the joint, or locking it, also helps."
     )

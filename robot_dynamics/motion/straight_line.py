@@ -11,6 +11,7 @@ from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.ik.arguments import read_target
 from robot_dynamics.ik.tracking import follow
+from robot_dynamics.kernels.sampling import spread_configurations
 from robot_dynamics.motion.joint_move import after, as_sample, plan_stop
 from robot_dynamics.motion.piecewise import hermite
 from robot_dynamics.motion.profiles import profile_named
@@ -96,7 +97,9 @@ class _Line:
         q, solved = follow(self.robot._ik, poses, self.start, self.frame, self.position_only)
         solved[1:] &= np.abs(np.diff(q, axis=0)).max(axis=1) <= _LARGEST_JOINT_STEP
         good = len(s) if solved.all() else int(np.argmin(solved))
-        singular = self._first_singularity(q[: max(good, 2)])
+        # A line may lie wholly within a singularity. It is at fault only if it loses a direction.
+        ordinary = spread_configurations(self.robot.model, 2)[1]
+        singular = self._first_singularity(q[:good] if good > 1 else np.array([q[0], ordinary]))
         if singular == 0:
             self._refuse("starts at a singularity, which a joint move can leave", 0)
         if (outside := first_outside_limits(self.robot, q[:good][:singular])) is not None:

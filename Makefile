@@ -20,7 +20,7 @@ endif
 .NOTPARALLEL:
 
 demo: install
-	$(BIN)/robot-dynamics launch $(ROBOT) --demo $(OPTIONS)
+	$(BIN)/robot-dynamics launch $(ROBOT) --demo --web $(OPTIONS)
 
 test: install $(VENV)/test.installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -rs -n auto --maxprocesses 8 --dist loadfile $(OPTIONS)

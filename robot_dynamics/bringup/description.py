@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
 
@@ -65,7 +65,7 @@ class Bringup:
     """The nodes to start, and what to tell the user once."""
 
     nodes: Sequence[NodeSpec]
-    warnings: Sequence[str] = field(default_factory=tuple)
+    warnings: Sequence[str] = ()
 
 
 def simulation(given: Mapping[str, Any]) -> Bringup:
@@ -88,12 +88,13 @@ def simulation(given: Mapping[str, Any]) -> Bringup:
         nodes.append(request.node("web"))
     if options["demo"]:
         nodes.append(request.node("demo"))
-    robot = _load(nodes[0])
-    nodes.append(_state_publisher(request, robot))
+    simulated = settings.with_defaults("simulator", nodes[0].parameters)
+    robot = _load(simulated)
+    nodes.append(_state_publisher(request, robot, simulated))
     if options["rviz"]:
         nodes.append(request.node("visualizer", role=Role.OPTIONAL))
-        nodes.append(_rviz(request, robot, nodes[0].parameters.get("initial_positions", ())))
-    if options["namespace"].strip("/") and not options["frame_prefix"]:
+        nodes.append(_rviz(request, robot, simulated))
+    if options["namespace"].strip("/") and not simulated["frame_prefix"]:
         # Two robots' links may have the same names, so each gets a TF tree of its own.
         own_tf = (("/tf", "tf"), ("/tf_static", "tf_static"))
         nodes = [replace(node, remappings=own_tf) for node in nodes]
@@ -156,9 +157,8 @@ class _Request:
         return NodeSpec(name, parameters, namespace=namespace, log_level=level, **fields)
 
 
-def _load(node: NodeSpec) -> Robot:
-    """Read the node's robot here, so that a bad file gets one message and not one per node."""
-    values = {p.name: p.read(node.parameters.get(p.name)) for p in robot_parameters.PARAMETERS}
+def _load(values: Mapping[str, Any]) -> Robot:
+    """Read the robot here, so that a bad file gets one message and not one per node."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RobotDynamicsWarning)
         robot = robot_parameters.load_robot(values)
@@ -167,22 +167,24 @@ def _load(node: NodeSpec) -> Robot:
     return robot
 
 
-def _state_publisher(request: _Request, robot: Robot) -> NodeSpec:
+def _state_publisher(request: _Request, robot: Robot, simulated: Mapping[str, Any]) -> NodeSpec:
+    as_given = not (simulated["robot"] or simulated["base"] or simulated["lock"])
     parameters = {
-        "robot_description": robot.to_urdf(),
-        "frame_prefix": request.options["frame_prefix"],
+        "robot_description": simulated["robot_description"] if as_given else robot.to_urdf(),
+        "frame_prefix": simulated["frame_prefix"],
         "publish_frequency": 60.0,
-        "use_sim_time": request.options["use_sim_time"],
+        "use_sim_time": simulated["use_sim_time"],
     }
     return request.spec("robot_state_publisher", parameters, package="robot_state_publisher")
 
 
-def _rviz(request: _Request, robot: Robot, start: Sequence[float]) -> NodeSpec:
-    fitting = Stage.of(robot.model, start), robot.base, request.options["frame_prefix"]
+def _rviz(request: _Request, robot: Robot, simulated: Mapping[str, Any]) -> NodeSpec:
+    stage = Stage.of(robot.model, simulated["initial_positions"])
+    fitting = stage, robot.base, simulated["frame_prefix"]
     config = request.options["rviz_config"] or rviz_config.write_for_this_process(*fitting)
     return request.spec(
         "rviz2",
-        {"use_sim_time": request.options["use_sim_time"]},
+        {"use_sim_time": simulated["use_sim_time"]},
         package="rviz2",
         role=Role.OPTIONAL,
         arguments=("-d", config, "-f", rviz_config.fixed_frame(*fitting)),

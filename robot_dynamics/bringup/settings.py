@@ -46,10 +46,15 @@ def checked(node: str, values: Mapping[str, Any]) -> dict[str, Any]:
         raise RobotDynamicsError(f"{node}: {error}") from None
 
 
+def with_defaults(node: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return every setting that the node will have."""
+    return {name: parameter.read(values.get(name)) for name, parameter in table(node).items()}
+
+
 def read_assignments(text: str) -> Sections:
     """Read text such as "controller.law=pid simulator.initial_positions=[0, 1]"."""
     sections: Sections = {}
-    for assignment in filter(None, re.split(r"\s+(?=\w+\.[\w.]+:?=)", text.strip())):
+    for assignment in filter(None, re.split(r"\s+(?=\w+\.[\w.]+:?=)|\n", text.strip())):
         target, value = robot_parameters.split_assignment(assignment)
         node, dot, name = target.partition(".")
         if not dot or "=" not in assignment:

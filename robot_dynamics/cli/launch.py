@@ -83,7 +83,7 @@ def _given(args: argparse.Namespace) -> dict[str, Any]:
         given[name] = [f"{key}={value}" for key, value in given[name].items()]
     words = split_values(args.initial_positions or [])
     given["initial_positions"] = [parse_number(word, "--initial-positions") for word in words]
-    given |= {"robot": args.robot, "set": " ".join(args.set)}
+    given |= {"robot": args.robot, "set": "\n".join(args.set)}
     return {name: value for name, value in given.items() if value}
 
 

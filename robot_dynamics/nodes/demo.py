@@ -16,6 +16,7 @@ from robot_dynamics.nodes.demo_parameters import PARAMETERS
 from robot_dynamics.nodes.demo_tour import tour
 from robot_dynamics.nodes.messages import Array, to_pose
 from robot_dynamics.nodes.process import run
+from robot_dynamics.robot import Robot
 from robot_dynamics_interfaces.action import MoveTo
 from robot_dynamics_interfaces.srv import SolveIK
 
@@ -54,16 +55,18 @@ class Demo(RobotNode):
 
     def _goals(self, start: Array) -> Iterator[tuple[str, JointState]]:
         """Yield the moves, each with a few words on where it goes."""
-        if self.robot.tip is None:
+        robot = Robot(self.robot.model, "python")  # These few calls are not worth compiling.
+        stops = tour(robot, start)
+        if robot.tip is None:
             print("This robot has no obvious tip, so the demo does no IK. Name one with `tip`.")
         rounds = self.settings["rounds"]
         for _ in range(rounds) if rounds else itertools.count():
-            for q in tour(self.robot, start):
-                if self.robot.tip is None:
+            for q in stops:
+                if robot.tip is None:
                     yield "the next joint positions", self.joints.write(q)
                 else:
                     # A pose that the arm is known to reach, whatever its shape.
-                    yield self._solve(self.robot.forward_kinematics(q))
+                    yield self._solve(robot.forward_kinematics(q))
             yield "the start", self.joints.write(start)
 
     def _solve(self, pose: Array) -> tuple[str, JointState]:

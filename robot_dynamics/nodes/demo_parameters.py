@@ -11,12 +11,5 @@ PARAMETERS = (
         "Start no move later than this after the first (s); 0 for no limit.",
         minimum=0,
     ),
-    Parameter(
-        "speed",
-        Kind.FLOAT,
-        0.0,
-        "The moves' fraction of the limits; 0 for the controller's default.",
-        minimum=0,
-        maximum=1,
-    ),
+    Parameter("speed", Kind.FLOAT, 0.4, "A fraction of the limits.", maximum=1, positive=True),
 )

@@ -1,4 +1,4 @@
-"""Joint positions that show any arm off, inside its limits."""
+"""Joint positions that show any arm off: inside its limits, above its base, and not stretched."""
 
 import numpy as np
 
@@ -7,9 +7,12 @@ from robot_dynamics.model.parts import JointType
 from robot_dynamics.robot import Robot
 
 _STOPS = 4
+_CANDIDATES = 64
 _LARGEST_SWING = {JointType.REVOLUTE: 0.6, JointType.PRISMATIC: 0.15}
 _SHARE_OF_RANGE = 0.3
 _SECONDS_AT_FULL_SPEED = 1.0
+_SWINGS_FROM_START = 3.0
+_WEIGHT_OF_DEPTH = 10.0
 
 
 def tour(robot: Robot, start: FloatArray) -> FloatArray:
@@ -22,10 +25,25 @@ def tour(robot: Robot, start: FloatArray) -> FloatArray:
             _SECONDS_AT_FULL_SPEED * robot.velocity_limits,
         ]
     )
-    centre = np.clip(start, lower + 1.25 * swing, upper - 1.25 * swing)
+    offsets = np.random.default_rng(0).uniform(-1, 1, (_CANDIDATES, 1, robot.dof))
+    centres = start + _SWINGS_FROM_START * swing * offsets
     # Each joint leads the one before by two radians of the loop, so that no stop is special.
     phase = 2 * np.pi / _STOPS * np.arange(_STOPS)[:, None] + 2.0 * np.arange(robot.dof) + 1.0
-    stops = centre + swing * np.sin(phase)
+    loops = np.clip(centres, lower + 1.25 * swing, upper - 1.25 * swing) + swing * np.sin(phase)
     if robot.tip is None:
-        return stops
-    return np.where(np.abs(robot.jacobian(stops[0])).any(axis=0), stops, start)
+        return loops[0]
+    loops = np.where(robot.jacobian(loops[0, 0]).any(axis=0), loops, start)
+    return loops[np.argmax(_dexterity(robot, loops) - _WEIGHT_OF_DEPTH * _depth(robot, loops))]
+
+
+def _dexterity(robot: Robot, loops: FloatArray) -> FloatArray:
+    """Return each loop's least manipulability, as a share of the best loop's."""
+    least = robot.singularity(loops).manipulability.min(axis=1)
+    return least / (least.max() or 1)
+
+
+def _depth(robot: Robot, loops: FloatArray) -> FloatArray:
+    """Return how far each loop dips below the base, as a share of the arm's reach."""
+    origins = robot.frame_poses(loops)[..., :3, 3]
+    down = robot.gravity / (np.linalg.norm(robot.gravity) or 1)
+    return (origins @ down).max(axis=(1, 2)) / (np.abs(origins).max() or 1)

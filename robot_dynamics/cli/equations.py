@@ -2,11 +2,11 @@
 
 import argparse
 import os
-from pathlib import Path
 
 from robot_dynamics.cli.arguments import add_robot_arguments, load_robot
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.robot import Robot
+from robot_dynamics.simulation.whole_files import writable_path, write_whole
 from robot_dynamics.symbolic import export_c, export_python
 from robot_dynamics.symbolic.derivation import QUANTITIES
 from robot_dynamics.symbolic.equations import METHODS, STANDARD_FORM
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=list(_FORMAT_BY_SUFFIX.values()),
         help="equations to read, or standalone code; default by the output's suffix, else text",
     )
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="write to this file")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write to this file")
     group = parser.add_argument_group("text and LaTeX")
     group.add_argument(
         "--show",
@@ -54,17 +54,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print or write the equations."""
-    suffix = args.output.suffix.lower() if args.output else ""
+    output = None if args.output is None else writable_path(args.output)
+    suffix = output.suffix.lower() if output else ""
     chosen = args.format or _FORMAT_BY_SUFFIX.get(suffix, "text")
     for option, formats in _FORMATS_BY_OPTION.items():
         if getattr(args, option) is not None and chosen not in formats:
             flag = "--" + option.replace("_", "-")
             raise RobotDynamicsError(f"{flag} needs --format {' or '.join(formats)}.")
-    if args.output:
-        _check_output(args.output, args.robot)
+    if output and output.exists() and os.path.exists(args.robot) and output.samefile(args.robot):
+        raise RobotDynamicsError(f"can't write {output}: it is the robot's own file.")
     text = _text(load_robot(args, backend="python"), chosen, args)
-    if args.output:
-        _write(args.output, text)
+    if output:
+        write_whole({output: lambda stream: stream.write(text.encode())})
     else:
         print(text, end="")
     return 0
@@ -83,25 +84,3 @@ def _text(robot: Robot, chosen: str, args: argparse.Namespace) -> str:
     quantities = QUANTITIES if "all" in names else list(dict.fromkeys(names))
     sheet = make_sheet(robot, quantities, args.form or "auto", args.method, args.values)
     return (as_latex if chosen == "latex" else as_text)(sheet, digits)
-
-
-def _check_output(path: Path, robot: str) -> None:
-    if path.is_dir() or not path.parent.is_dir():
-        fault = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
-        raise RobotDynamicsError(f"can't write {path}: {fault}.")
-    if path.exists() and os.path.exists(robot) and path.samefile(robot):
-        raise RobotDynamicsError(f"can't write {path}: it is the robot's own file.")
-
-
-def _write(path: Path, text: str) -> None:
-    """Replace a file only with a complete one. A device or a pipe is written in place."""
-    if path.exists() and not path.is_file():
-        path.write_text(text, encoding="utf-8")
-        return
-    target = path.resolve()
-    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
-    try:
-        partial.write_text(text, encoding="utf-8")
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)

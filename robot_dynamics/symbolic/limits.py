@@ -8,13 +8,13 @@ from robot_dynamics.model.model import Model
 MOST_JOINTS = 100
 """Moving joints, mimics included, in any equations or export."""
 
-MOST_TERMS = 150_000
+MOST_TERMS = 60_000
 """Terms in one expanded matrix."""
 
 MOST_OPERATIONS = 60_000
 """Additions and multiplications in equations with named terms."""
 
-MOST_STEPS = 60_000_000
+MOST_STEPS = 25_000_000
 """Work on one expanded quantity, as `Budget` counts it."""
 
 MOST_JOINTS_BY_ENERGY = 20
@@ -24,6 +24,7 @@ MOST_DIGITS = 2000
 """Digits and factors in one exact expression of a DH file."""
 
 _STEPS_PER_OPERATION = 12
+_MOST_STEPS_IN_ONE_OPERATION = 400_000
 _MOST_TERMS_IN_ONE_ENTRY = 50_000
 
 SHORTEN = "Lock the joints that don't matter (lock=, or --lock), or choose a later base."
@@ -70,7 +71,7 @@ class Budget:
     def spend(self, steps: int) -> None:
         """Pay for an operation before it is done."""
         self.steps -= steps + _STEPS_PER_OPERATION
-        if self.steps < 0:
+        if self.steps < 0 or steps > _MOST_STEPS_IN_ONE_OPERATION:
             raise too_large_to_expand(self.name)
 
     def hold(self, terms: int) -> None:

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from robot_dynamics.codegen import subroutine
 from robot_dynamics.geometry.scalar import (
     Scalar,
     all_of,
@@ -15,7 +16,6 @@ from robot_dynamics.geometry.scalar import (
     equal,
     floor,
     minimum,
-    negation,
     where,
 )
 from robot_dynamics.geometry.vectors import FloatArray, Matrix, Vector, vector
@@ -28,9 +28,6 @@ excess over the limits, or the cost of a miss."""
 
 EXACT, WITHIN_TOLERANCE, BEYOND_LIMITS, MISSED, EMPTY = range(5)
 """The grades, best first. An answer holds only candidates of the best grade that was found."""
-
-DOUBT = -1
-"""Where a summary says that a solution may be missing."""
 
 EXACT_ERROR = 1e-9
 SAME_SOLUTION = 1e-5
@@ -106,15 +103,23 @@ def better_of(candidate: Vector, other: Vector) -> Vector:
 
 def inserted(chain: Chain, table: Matrix, candidate: Vector) -> Matrix:
     """Return the sorted table with the candidate in its place, unless it is there already."""
-    known = any_of(
-        all_of((row[GRADE] <= candidate[GRADE], _same(chain, row[JOINTS:], candidate[JOINTS:])))
-        for row in table
+
+    @subroutine
+    def repeats(row: Vector, new: Vector) -> Scalar:
+        return all_of((row[GRADE] <= new[GRADE], _same(chain, row[JOINTS:], new[JOINTS:])))
+
+    @subroutine
+    def ordered(row: Vector, carried: Vector) -> tuple[Vector, Vector]:
+        swaps = is_better(carried, row)
+        return where(swaps, carried, row), where(swaps, row, carried)
+
+    rows, carried = [], candidate.copy()
+    carried[GRADE] = where(
+        any_of(repeats(row, candidate) for row in table), EMPTY + 1, carried[GRADE]
     )
-    rows, passed, previous = [], 0, candidate
     for row in table:
-        before = all_of((negation(known), is_better(candidate, row)))
-        rows.append(where(before, where(passed, previous, candidate), row))
-        passed, previous = before, row
+        first, carried = ordered(row, carried)
+        rows.append(first)
     return vector(rows)
 
 
@@ -136,14 +141,18 @@ def summarized(chain: Chain, table: Matrix, seed: Vector, doubt: Scalar) -> tupl
     return vector(for_whole_robot(chain, row, seed) for row in table), vector(summary)
 
 
-def leading(chain: Chain, rows: FloatArray, apart: float = SAME_SOLUTION) -> FloatArray:
-    """Return the rows of the best grade in order, without any that is close to an earlier one."""
-    best = rows[rows[:, GRADE] == rows[:, GRADE].min()]
-    best = best[np.argsort(best[:, SCORE], kind="stable")]
-    q = best[:, JOINTS:][:, chain.coordinates]
-    gaps = q[:, None] - q
-    gaps -= np.round(gaps / TURN) * TURN * np.array(chain.periodic)
-    close = np.linalg.norm(gaps, axis=-1) < apart
+def leading(
+    chain: Chain, rows: FloatArray, apart: float = SAME_SOLUTION, by: int = SCORE
+) -> FloatArray:
+    """Return the rows of the best grade sorted by a column, less any close to an earlier one."""
+    grades = rows[:, GRADE]
+    best = rows[grades == grades.min()]
+    best = best[best[:, by].argsort(kind="stable")]
+    gaps = best[:, None, JOINTS:] - best[:, JOINTS:]
+    gaps -= np.rint(gaps * (1 / TURN)) * chain.periods
+    close = np.einsum("ijk,ijk->ij", gaps, gaps) < apart**2
+    if np.count_nonzero(close) <= len(best):
+        return best
     kept: list[int] = []
     for index, row in enumerate(close.tolist()):
         if not any(row[earlier] for earlier in kept):

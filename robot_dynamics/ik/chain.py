@@ -31,6 +31,9 @@ class Chain:
         self.upper = np.array([joint.limits.upper for joint in joints], dtype=float)
         self.periodic = [self._is_periodic(index) for index in self.coordinates]
         """Whether a whole turn of each coordinate changes nothing."""
+        self.periods = np.zeros(model.dof)
+        self.periods[self.coordinates] = np.multiply(self.periodic, TURN)
+        """For all of the robot's joints: a turn for those, and zero for the others."""
         self.size = self._size()
         """A length (m) that makes the arm's dimensions about one."""
 

@@ -21,13 +21,12 @@ from robot_dynamics.ik.candidates import (
     summarized,
 )
 from robot_dynamics.ik.chain import TURN, Chain
-from robot_dynamics.ik.decomposition import Step
+from robot_dynamics.ik.decomposition import EXACT_STRUCTURE, Step
 from robot_dynamics.ik.descent import Problem
 from robot_dynamics.ik.loop import ClosedLoop, Kind, Loop
 from robot_dynamics.kernels.base import Call
 
 _NO_LEVERAGE = 5e-10
-_EXACT_STRUCTURE = 1e-8
 _LEAST_MARGIN = -1e-3
 """A branch that misses by more isn't worth polishing."""
 _FAMILY_SAMPLES = 64
@@ -68,7 +67,8 @@ def _best_of_branch(
     """Return the branch's candidate, and whether it may have been missed.
 
     A free joint gets the seed's value. If the rest can't follow, or leaves its limits, it gets
-    values farther and farther to either side.
+    values farther and farther to either side. In an arm of few joints it may only seem free,
+    because an equation that the steps don't use fixes it.
     """
     nothing = no_candidate(len(problem.chain))
 
@@ -80,7 +80,8 @@ def _best_of_branch(
         settings = problem.settings._replace(movable=problem.settings.movable - branch.held)
         holding = replace(problem, settings=settings)
         best = better_of(when(branch.possible, lambda: polished(holding, branch.q), nothing), best)
-        doubt = branch.blurred + branch.free * (best[GRADE] >= MISSED)
+        unsettled = any_of((best[GRADE] >= MISSED, problem.settings.usual_rank_loss))
+        doubt = branch.blurred + branch.free * unsettled
         following = where(shift > 0, -shift, TURN / _FAMILY_SAMPLES - shift)
         return (following, best, doubt), any_of((negation(branch.free), best[GRADE] <= EXACT))
 
@@ -110,7 +111,7 @@ def _solve_branch(
             position = clip(problem.seed[k], settings.lower[k], settings.upper[k]) + shift
             held[k], chosen = is_free, joint.scale * position + joint.offset
         known[step.joint] = where(is_free, chosen, value)
-        if deviation > _EXACT_STRUCTURE:
+        if deviation > EXACT_STRUCTURE:
             weak = answer.leverage < 10 * math.sqrt(deviation)
             unsure = abs(answer.margin) * answer.leverage < 30 * deviation
             blurred = blurred + possible * any_of((weak, unsure))

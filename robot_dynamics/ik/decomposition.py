@@ -19,6 +19,8 @@ from robot_dynamics.ik.loop import Kind, Loop
 
 STRUCTURE_TOLERANCE = 1e-4
 """How far axes may be from meeting or from parallel, as when a file writes pi/2 as 1.5708."""
+EXACT_STRUCTURE = 1e-8
+"""A deviation that matters to no solution, as when it writes 1.570796327."""
 _LEAST_LEVERAGE = 2e-3
 _MOST_FORKS = 4
 
@@ -71,9 +73,15 @@ def decompose(loop: Loop) -> list[Step] | None:
         ]
         if not options:
             return None
-        steps.append(min(options, key=lambda s: (s.deviation > 1e-8, s.forks, -s.leverage)))
+        steps.append(min(options, key=_drawbacks))
         unknown.remove(steps[-1].joint)
     return steps if sum(step.forks for step in steps) <= _MOST_FORKS else None
+
+
+def _drawbacks(step: Step) -> tuple[bool, bool, bool, float]:
+    """An angle between directions says nothing when a tool points along an axis, as many do."""
+    by_angle = [feature.shape for feature in step.features] == [Shape.DIRECTION] * 2
+    return step.deviation > EXACT_STRUCTURE, step.forks, by_angle, -step.leverage
 
 
 def _steps(

@@ -30,7 +30,9 @@ _FIRST_GAIN = 0.02
 """The damping, as a share of the squared error, until a step fails."""
 _PROGRESS = 0.8
 """A step counts as progress if it leaves less than this share of the squared error."""
-_SINGULAR_PIVOT = 1e-10
+_SINGULAR = 1e-11
+"""The squared singular value that counts as zero."""
+_PROBE = np.array([0.53, -0.29, 0.41, 0.19, 0.61, -0.37])
 _PULL_SHARE = 0.6
 _MOST_STEPS = 100
 
@@ -71,6 +73,7 @@ class _State(NamedTuple):
     free: Vector
     """0 for a joint that is held: at the seed, or against a limit."""
     gain: Scalar
+    was_better: Scalar
     patience: Scalar
     pulls: Scalar
 
@@ -80,6 +83,7 @@ def descend(
 ) -> Point:
     """Return the best point of a Levenberg-Marquardt descent, whose damping falls with the error.
 
+    One step uphill is allowed, as a curved valley needs; after a second it backs off.
     It gives up after `patience` steps without progress. With `bounded` it stays inside the joint
     limits. Its first `pulls` steps also move toward the seed, as far as that leaves the pose.
     """
@@ -92,7 +96,8 @@ def descend(
         point, direction = _newton_step(problem, state, pull)
         better = point.cost < state.best.cost
         wanted = state.q + direction * state.free
-        q = where(better, _clipped(wanted, lower, upper), (state.q + state.best.q) / 2)
+        goes_on = any_of((better, state.was_better))
+        q = where(goes_on, _clipped(wanted, lower, upper), (state.q + state.best.q) / 2)
         blocked = _pushes_on_limit(q, direction, lower, upper)
         best = Point(*(where(better, *pair) for pair in zip(point, state.best, strict=True)))
         patience = state.patience - negation(point.cost < _PROGRESS * state.best.cost)
@@ -101,6 +106,7 @@ def descend(
             q=q,
             free=movable * negation(blocked),
             gain=where(better, maximum(state.gain / 2, _FIRST_GAIN), state.gain * 4),
+            was_better=better,
             patience=patience,
             pulls=state.pulls - 1,
         )
@@ -108,7 +114,7 @@ def descend(
 
     inside = _clipped(start, lower, upper)
     unknown = Point(inside, math.inf, math.inf, math.inf, 0)
-    first = _State(unknown, inside, movable, _FIRST_GAIN, patience, pulls)
+    first = _State(unknown, inside, movable, _FIRST_GAIN, 0, patience, pulls)
     return repeat(step, first, _MOST_STEPS).best
 
 
@@ -127,9 +133,15 @@ def _newton_step(problem: Problem, state: _State, pull: Vector) -> tuple[Point, 
     factors = _damped_factors(settings, moving @ jacobian.T, free_axis, state.gain * cost)
     error = vector((*(offset * (1 / chain.size)), *turn))
     direction = pull + jacobian.T @ factors.solve(error - moving @ pull)
-    rank_loss = sum(abs(inverse) > 1 / _SINGULAR_PIVOT for inverse in factors.inverse_pivots)
-    singular = rank_loss > settings.usual_rank_loss
+    singular = _is_singular(settings, factors)
     return Point(state.q, cost, sqrt(offset @ offset), angle, singular), direction
+
+
+def _is_singular(settings: Settings, factors: Factors) -> Scalar:
+    """Two pivots can share one tiny eigenvalue, so at full rank the inverse itself is probed."""
+    rank_loss = sum(abs(inverse) > 1 / _SINGULAR for inverse in factors.inverse_pivots)
+    huge_inverse = abs(_PROBE @ factors.solve(_PROBE)) > 1 / _SINGULAR
+    return where(settings.usual_rank_loss, rank_loss > settings.usual_rank_loss, huge_inverse)
 
 
 def _rotation_error(problem: Problem, pose: Matrix, free_axis: Vector) -> tuple[Vector, Scalar]:

@@ -3,14 +3,15 @@
 import math
 from dataclasses import replace
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
-from robot_dynamics.codegen import Input, Kernel, repeat, subroutine, when
+from robot_dynamics.codegen import Input, Kernel, subroutine, when
 from robot_dynamics.geometry.scalar import Scalar, all_of, negation
 from robot_dynamics.geometry.transforms import inverse, rotation_from_rpy, transform
 from robot_dynamics.geometry.vectors import FloatArray, Matrix, Vector, vector, zeros
-from robot_dynamics.ik.candidates import DOUBT, empty_table, inserted, polished, summarized
+from robot_dynamics.ik.candidates import for_whole_robot, no_candidate, polished
 from robot_dynamics.ik.chain import Chain, generic_values
 from robot_dynamics.ik.descent import Problem
 from robot_dynamics.ik.loop import Kind, Loop, scaled
@@ -44,8 +45,8 @@ class Elimination:
 
     def __call__(
         self, target: FloatArray, seed: FloatArray, settings: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        """Return what `summarized` returns, for one target or a batch."""
+    ) -> tuple[FloatArray, Any]:
+        """Return 16 candidates and whether they are in doubt, for one target or a batch."""
         return self._solve(*self._ranked[0], 0.0, target, seed, settings)
 
     def second_opinion(
@@ -53,7 +54,7 @@ class Elimination:
     ) -> tuple[FloatArray, bool]:
         """Return the candidates of the disturbed pencils, and whether any of them was sound."""
         answers = [self._solve(*choice, target, seed, settings) for choice in self._disturbed]
-        sound = any(not summary[DOUBT] for _, summary in answers)
+        sound = any(not doubt for _, doubt in answers)
         return np.vstack([table for table, _ in answers]), sound
 
     @cached_property
@@ -69,10 +70,10 @@ class Elimination:
         target: FloatArray,
         seed: FloatArray,
         settings: FloatArray,
-    ) -> tuple[FloatArray, FloatArray]:
+    ) -> tuple[FloatArray, Any]:
         motion_of, read = self._readers(number)
         starts, doubt = read(target, seed, *_roots(pencil, motion_of(target)), disturbance)
-        return self._polish(target, seed, settings, starts, doubt)
+        return self._polish(target, seed, settings, starts), doubt
 
     def _trial_error(self, pencil: Pencil) -> float:
         """Return how far the nearest root is from the joint values that made a pose, at worst."""
@@ -113,24 +114,18 @@ class Elimination:
     def _polish(self) -> Call:
         chain = self._chain
 
-        def run(
-            target: Matrix, seed: Vector, settings: Vector, starts: Matrix, doubt: Scalar
-        ) -> tuple[Matrix, Vector]:
-            problem = Problem.of(chain, target, seed, settings)
+        def run(target: Matrix, seed: Vector, settings: Vector, starts: Matrix) -> Matrix:
+            nothing = no_candidate(len(chain))
 
-            def add(state: tuple[Matrix, Matrix]) -> tuple[tuple[Matrix, Matrix], int]:
-                waiting, table = state
-                worthwhile, q = waiting[0, 0], waiting[0, 1:]
-                table = when(
-                    worthwhile, lambda: inserted(chain, table, polished(problem, q)), table
-                )
-                return (np.roll(waiting, -1, axis=0), table), 0
+            @subroutine
+            def polish(start: Vector) -> Vector:
+                problem = Problem.of(chain, target, seed, settings)
+                return when(start[0], lambda: polished(problem, start[1:]), nothing)
 
-            _, table = repeat(add, (starts, empty_table(chain, ROOTS)), ROOTS)
-            return summarized(chain, table, seed, doubt)
+            return vector(for_whole_robot(chain, polish(start), seed) for start in starts)
 
-        more = (Input("starts", (ROOTS, 1 + len(chain))), Input("doubt", ()))
-        return Kernel(run, (*Problem.inputs(chain), *more), self._backend).call
+        inputs = (*Problem.inputs(chain), Input("starts", (ROOTS, 1 + len(chain))))
+        return Kernel(run, inputs, self._backend).call
 
 
 def _starts(

@@ -5,7 +5,14 @@ import math
 import numpy as np
 
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.ik.candidates import GRADE, JOINTS, SINGULAR
+from robot_dynamics.ik.candidates import (
+    EXACT_ERROR,
+    GRADE,
+    JOINTS,
+    ORIENTATION_ERROR,
+    POSITION_ERROR,
+    SINGULAR,
+)
 from robot_dynamics.ik.methods import Task
 
 _PROBE = 0.02
@@ -24,7 +31,7 @@ def examined(
     A joint that is held or at a limit also raises the flag, so it is taken again without either.
     """
     unlimited, q = task.changed(respect_limits=False), row[JOINTS:]
-    if not unlimited.settle(target, q, q)[SINGULAR]:
+    if not unlimited.evaluate(target, q, q)[SINGULAR]:
         return _flagged(row, False), None
     if task.settings.redundant:
         return row, None
@@ -33,7 +40,7 @@ def examined(
     away = np.abs(q[coordinates] - home) > _AT_THE_SEED
     for joint in sorted(np.flatnonzero(task.settings.movable).tolist(), key=away.__getitem__):
         probes = (q[coordinates[joint]] + step for step in (_PROBE, -_PROBE))
-        if any(_moved(unlimited, target, q, row, joint, value) is not None for value in probes):
+        if any(_is_on_a_family(_moved(unlimited, target, q, row, joint, v), row) for v in probes):
             walked = _walked(task, target, seed, row, joint, home[joint]) if away[joint] else row
             return _flagged(walked, True), joint
     return row, None
@@ -50,7 +57,8 @@ def _walked(
     count = min(math.ceil(abs(gap) / _STRIDE), _MOST_STRIDES)
     for stop in reversed(range(count)):
         value = home + math.copysign(stop * _STRIDE, gap)
-        if (following := _moved(task, target, seed, row, joint, value)) is None:
+        following = _moved(task, target, seed, row, joint, value)
+        if following is None or following[GRADE] > row[GRADE]:
             break
         row = following
     return row
@@ -59,12 +67,18 @@ def _walked(
 def _moved(
     task: Task, target: FloatArray, seed: FloatArray, row: FloatArray, joint: int, value: float
 ) -> FloatArray | None:
-    """Return the nearby solution with the joint at this value, if there is one as good."""
+    """Return the closest candidate with the joint at this value, if that is nearby."""
     start = row[JOINTS:].copy()
     start[task.chain.coordinates[joint]] = value
     found = task.settle(target, seed, start, joint)
     hop = np.abs(np.sin((found[JOINTS:] - start) / 2)).max() * 2
-    return found if found[GRADE] <= row[GRADE] and hop < _LONGEST_HOP else None
+    return found if hop < _LONGEST_HOP else None
+
+
+def _is_on_a_family(probe: FloatArray | None, row: FloatArray) -> bool:
+    """Rounded constants in a robot's file leave a family not quite exact."""
+    errors = [POSITION_ERROR, ORIENTATION_ERROR]
+    return probe is not None and probe[errors].max() < 2 * row[errors].max() + 10 * EXACT_ERROR
 
 
 def _flagged(row: FloatArray, singular: bool) -> FloatArray:

@@ -8,7 +8,7 @@ from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.ik import messages
 from robot_dynamics.ik.candidates import (
     BEYOND_LIMITS,
-    DOUBT,
+    EXACT_ERROR,
     GRADE,
     JOINTS,
     ORIENTATION_ERROR,
@@ -29,6 +29,9 @@ _SPREAD_ATTEMPTS = {True: 48, False: 256}
 """By whether the arm is redundant."""
 _SPREAD_SIZE = 16
 _SPREAD_APART = 0.2
+_NEAR_MISS = 1e-3
+_MULTIPLE_ROOT = 1e-3
+"""How far apart the copies of one solution can lie at a singularity."""
 
 
 class Inquiry:
@@ -57,10 +60,10 @@ class Inquiry:
             self._spread(_SPREAD_ATTEMPTS[bool(task.settings.redundant)])
         return self._result()
 
-    def after_listing(self, table: FloatArray, summary: FloatArray) -> IKResult:
-        """Return the result, given what a complete method returned."""
-        self._add(table)
-        self._complete = not summary[DOUBT]
+    def after_listing(self, table: FloatArray, doubt: float) -> IKResult:
+        """Return the result, given a complete method's candidates and whether it doubts them."""
+        self._add(self._settled(table))
+        self._complete = not doubt
         if not self._complete and not self._shortfall:
             self._resolve_doubt()
         if not self._solved:
@@ -90,8 +93,16 @@ class Inquiry:
     def _resolve_doubt(self) -> None:
         if (elimination := self._task.complete.elimination) is not None:
             rows, self._complete = elimination.second_opinion(*self._question)
-            self._add(rows)
+            self._add(self._settled(rows))
         self._spread(ROUND)
+
+    def _settled(self, table: FloatArray) -> FloatArray:
+        """Give near misses more steps: at a multiple root, polishing converges slowly."""
+        errors = np.maximum(table[:, POSITION_ERROR], table[:, ORIENTATION_ERROR])
+        for index in np.flatnonzero((errors > EXACT_ERROR) & (errors < _NEAR_MISS)):
+            if table[index, GRADE] != BEYOND_LIMITS:
+                table[index] = self._task.settle(self._target, self._seed, table[index, JOINTS:])
+        return table
 
     def _search(self, task: Task, rounds: range) -> None:
         for number in rounds:
@@ -148,22 +159,31 @@ class Inquiry:
         return bool(task.search(self._target, self._seed, 0, ROUND)[GRADE] <= WITHIN_TOLERANCE)
 
     def _success(self) -> IKResult:
-        task, redundant = self._task, bool(self._task.settings.redundant)
+        redundant = bool(self._task.settings.redundant)
         if redundant:
             self._rows = leading(self._chain, self._rows, _SPREAD_APART)[:_SPREAD_SIZE]
+        free = self._examine_singularities() if self._rows[:, SINGULAR].any() else []
+        known = len(self._rows)
+        self._rows = self._rows[: known if self._wants_all else 1]
+        self._complete &= not free
+        message = messages.found(len(self._rows), known, self._complete, redundant)
+        self._complete &= len(self._rows) == known
+        if self._rows[:, SINGULAR].any():
+            message += messages.singular(free)
+        return self._described(IKStatus.SOLVED, message)
+
+    def _examine_singularities(self) -> list[str]:
+        """Keep one row for each family or multiple root, and return the free joints' names."""
         pairs = [
-            examined(task, self._target, self._seed, row) if row[SINGULAR] else (row, None)
+            examined(self._task, self._target, self._seed, row) if row[SINGULAR] else (row, None)
             for row in self._rows
         ]
-        free = sorted({joint for _, joint in pairs if joint is not None})
-        every = leading(self._chain, np.array([row for row, _ in pairs]))
-        self._rows = every if self._wants_all else every[:1]
-        self._complete &= not free
-        message = messages.found(len(self._rows), len(every), self._complete, redundant)
-        self._complete &= len(self._rows) == len(every)
-        if self._rows[:, SINGULAR].any():
-            message += messages.singular([self._chain.names[joint] for joint in free])
-        return self._described(IKStatus.SOLVED, message)
+        rows = np.array([row for row, _ in pairs])
+        self._rows = leading(
+            self._chain, leading(self._chain, rows, _MULTIPLE_ROOT, POSITION_ERROR)
+        )
+        free = {joint for _, joint in pairs if joint is not None}
+        return [self._chain.names[joint] for joint in sorted(free)]
 
     def _described(self, status: IKStatus, message: str) -> IKResult:
         best = self._rows[0]

@@ -104,6 +104,10 @@ class Task:
         """Return where a patient descent from `start` ends, with one joint held if asked."""
         return self.methods.search(target, seed, self.holding(held), start, 0, 1, 12 * PATIENCE)
 
+    def evaluate(self, target: FloatArray, seed: FloatArray, q: FloatArray) -> FloatArray:
+        """Return the candidate for q as it is, moved only to fit the limits."""
+        return self.methods.search(target, seed, self.holding(None), q, 0, 1, -1)
+
     def regraded(self, target: FloatArray, seed: FloatArray, row: FloatArray) -> FloatArray:
         """Return a candidate that was found without limits, as this task grades it."""
         problem = Problem(self.chain, target, seed[self.chain.coordinates], self.settings)

@@ -1,5 +1,6 @@
 """One robot's inverse kinematics: check the question, and answer the plain cases at once."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 from typing import Any
@@ -96,30 +97,31 @@ class _Request:
 
     def answer(self, target: FloatArray, seed: FloatArray) -> IKResult:
         """Return the result for one checked target."""
-        if self._list is None:
-            return self._from_search(target, seed, self._search(target, seed))
-        return self._from_listing(target, seed, *self._list(target, seed, self._settings))
+        first_pass, finish = self._route
+        return finish(target, seed, *first_pass(target, seed, self._settings))
 
     def answer_each(self, targets: FloatArray, seeds: FloatArray) -> list[Any]:
-        """Return the results for a batch, whose first pass runs on all cores."""
+        """Return the results for a batch. Its first pass runs as one, without the GIL."""
         if seeds.ndim > 2:
             return list(map(self.answer_each, targets, seeds))
+        first_pass, finish = self._route
         results: list[IKResult] = []
         for start in range(0, len(seeds), _TARGETS_AT_A_TIME):
             part = [array[start : start + _TARGETS_AT_A_TIME] for array in (targets, seeds)]
-            if self._list is None:
-                results += map(self._from_search, *part, self._search(*part))
-            else:
-                results += map(self._from_listing, *part, *self._list(*part, self._settings))
+            results += map(finish, *part, *first_pass(*part, self._settings))
         return results
 
     @cached_property
-    def _list(self) -> Call | None:
+    def _route(self) -> tuple[Call, Callable[..., IKResult]]:
         methods = self._task.complete
-        return methods.closed_form or (methods.elimination if self._wants_all else None)
+        if methods.closed_form is not None:
+            return methods.closed_form, self._from_closed_form
+        if self._wants_all and methods.elimination is not None:
+            return methods.elimination, self._from_listing
+        return self._search, self._from_search
 
-    def _search(self, target: FloatArray, seed: FloatArray) -> FloatArray:
-        return self._task.methods.search(target, seed, self._settings, seed, 0, ROUND, PATIENCE)
+    def _search(self, target: FloatArray, seed: FloatArray, settings: FloatArray) -> tuple[Any]:
+        return (self._task.methods.search(target, seed, settings, seed, 0, ROUND, PATIENCE),)
 
     def _from_search(self, target: FloatArray, seed: FloatArray, row: FloatArray) -> IKResult:
         grade, _, position_error, orientation_error, suspect = row[:JOINTS].tolist()
@@ -130,11 +132,16 @@ class _Request:
         return IKResult(_SOLVED, q[None].copy(), message, False, False, q, *errors)
 
     def _from_listing(
+        self, target: FloatArray, seed: FloatArray, table: FloatArray, doubt: float
+    ) -> IKResult:
+        return self._turned(self._inquiry(target, seed).after_listing(table, doubt), seed)
+
+    def _from_closed_form(
         self, target: FloatArray, seed: FloatArray, table: FloatArray, summary: FloatArray
     ) -> IKResult:
-        grade, position_error, orientation_error, rows, suspect, _ = summary.tolist()
+        grade, position_error, orientation_error, rows, suspect, doubt = summary.tolist()
         if grade > WITHIN_TOLERANCE or suspect:
-            return self._turned(self._inquiry(target, seed).after_listing(table, summary), seed)
+            return self._from_listing(target, seed, table, doubt)
         known = int(rows)
         count = known if self._wants_all else 1
         result = IKResult(

@@ -124,8 +124,8 @@ class _Line:
 
     def _why_lost(self, pose: FloatArray, near: FloatArray) -> str:
         def reaches(target: FloatArray) -> bool:
-            options = {"respect_limits": False, "frame": self.frame}
-            return bool(self.robot.inverse_kinematics(target, near, **options))
+            solve = self.robot.inverse_kinematics
+            return bool(solve(target, near, respect_limits=False, frame=self.frame))
 
         if not reaches(pose[:3, 3]):
             return "leaves the workspace"

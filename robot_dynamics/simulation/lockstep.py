@@ -23,6 +23,8 @@ class Lockstep:
         self._steps_per_state = steps_per_state
         self._waits = waits
         self._no_torque = np.zeros(simulator.plant.robot.dof)
+        self.command: FloatArray = self._no_torque
+        self._run_start: int = stamp
         self._start_run(braked=waits)
 
     @property
@@ -74,6 +76,6 @@ class Lockstep:
         self.run = f"run_{uuid.uuid4().hex[:8]}"
         """A name that changes whenever the state doesn't follow from the last one."""
         self.attached, self.braked = False, braked
-        self.command: FloatArray = self._no_torque
+        self.command = self._no_torque
         self.measured = self.simulator.measure()
         self._run_start, self._answered = self.stamp, False

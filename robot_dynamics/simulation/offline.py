@@ -74,7 +74,7 @@ def simulate(
     torques = np.zeros((*states.shape[:2], dof))
 
     def log(rows: int) -> Log:
-        t = np.arange(rows) * dt
+        t: Any = np.arange(rows) * dt
         kept = states[:, :rows].reshape(*batch, rows, 2 * dof)
         q, qd, tau = kept[..., :dof], kept[..., dof:], torques[:, :rows].reshape(*batch, rows, dof)
         if loop is None:

@@ -1,0 +1,91 @@
+"""Kinematics and dynamics beside Pinocchio, and free motion beside MuJoCo."""
+
+from collections.abc import Iterator
+
+import mujoco
+import mujoco.rollout
+import numpy as np
+import pinocchio as pin
+from numpy.testing import assert_allclose
+from side_by_side import Row, best_times
+
+from robot_dynamics import Robot, simulate
+
+STATES = 100_000
+STEPS = 10_000
+
+# Ours, then each way to ask Pinocchio. Its fastest counts.
+SINGLE_CALLS = {
+    "One call: FK": (
+        "robot.forward_kinematics(q)",
+        "pin.forwardKinematics(model, data, q); pin.updateFramePlacement(model, data, tip)",
+        "pin.framesForwardKinematics(model, data, q); data.oMf[tip]",
+    ),
+    "One call: Jacobian": (
+        "robot.jacobian(q)",
+        "pin.computeFrameJacobian(model, data, q, tip, aligned)",
+    ),
+    "One call: inverse dynamics": (
+        "robot.inverse_dynamics(q, qd, qdd)",
+        "pin.rnea(model, data, q, qd, qdd)",
+    ),
+    "One call: mass matrix": ("robot.mass_matrix(q)", "pin.crba(model, data, q)"),
+    "One call: forward dynamics": (
+        "robot.forward_dynamics(q, qd, qdd)",
+        "pin.aba(model, data, q, qd, qdd)",
+    ),
+}
+BATCHES = {
+    "100,000 states: inverse dynamics": (
+        "robot.inverse_dynamics(q, qd, qdd)",
+        "pin.rneaInParallel(1, pool, q.T, qd.T, qdd.T).T",
+    ),
+    "100,000 states: forward dynamics": (
+        "robot.forward_dynamics(q, qd, qdd)",
+        "pin.abaInParallel(1, pool, q.T, qd.T, qdd.T).T",
+    ),
+}
+
+
+def pinocchio_rows(name: str, robot: Robot) -> Iterator[Row]:
+    """Time single calls and batches, after checking that the answers agree to 1e-9."""
+    model = pin.buildModelFromXML(robot.to_urdf())
+    tip = model.getFrameId(robot.tip, pin.FrameType.BODY)
+    names = {"robot": robot, "pin": pin, "model": model, "data": model.createData(), "tip": tip}
+    names |= {"aligned": pin.LOCAL_WORLD_ALIGNED, "pool": pin.ModelPool(model, 1)}
+    states = np.random.default_rng(0).uniform(-2, 2, (3, STATES, robot.dof))
+    for table, given, calls, rounds, count in (
+        (SINGLE_CALLS, states[:, 0].copy(), 2000, 100, 1),
+        (BATCHES, states, 1, 7, STATES),
+    ):
+        names |= dict(zip(("q", "qd", "qdd"), given, strict=True))
+        for work, statements in table.items():
+            answers = [_answer(statement, names) for statement in statements]
+            for answer in answers[1:]:
+                assert_allclose(answers[0], answer, rtol=1e-9, atol=1e-9, err_msg=work)
+            ours, *theirs = best_times(list(statements), names, calls, rounds)
+            yield Row(work, name, "Pinocchio", ours / count, min(theirs) / count)
+
+
+def mujoco_rows(name: str, robot: Robot) -> Iterator[Row]:
+    """Time ten seconds of free motion, without stops or contacts, whose first second agrees."""
+    model = mujoco.MjModel.from_xml_string(robot.to_urdf())
+    model.opt.timestep, model.opt.integrator = 1e-3, mujoco.mjtIntegrator.mjINT_RK4
+    model.opt.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_CONSTRAINT)
+    q0 = 0.1 * np.arange(1, robot.dof + 1)
+    names = {"simulate": simulate, "robot": robot, "q0": q0, "rollout": mujoco.rollout.rollout}
+    names |= {"model": model, "data": mujoco.MjData(model), "start": np.r_[0, q0, 0 * q0]}
+    statements = [
+        f"simulate(robot, q0, {STEPS * 1e-3}, 1e-3, joint_stops=False).q[1:]",
+        f"rollout(model, data, start, nstep={STEPS})[0][0, :, 1 : robot.dof + 1]",
+    ]
+    ours, theirs = (_answer(statement, names)[:1000] for statement in statements)
+    assert_allclose(ours, theirs, rtol=0, atol=1e-5, err_msg="free motion")
+    times = best_times(statements, names, 1, 5)
+    yield Row("Free motion by RK4, a step", name, "MuJoCo", *(time / STEPS for time in times))
+
+
+def _answer(statement: str, names: dict) -> np.ndarray:
+    *before, last = statement.split("; ")
+    exec("; ".join(before), names)
+    return np.array(eval(last, names))

@@ -37,8 +37,8 @@ def tour(robot: Robot, start: FloatArray) -> FloatArray:
 
 
 def _dexterity(robot: Robot, loops: FloatArray) -> FloatArray:
-    """Return each loop's least manipulability, as a share of the best loop's."""
-    least = robot.singularity(loops).manipulability.min(axis=1)
+    """Return each loop's least manipulability of the tip's position, as a share of the best."""
+    least = robot.singularity(loops, position_only=True).manipulability.min(axis=1)
     return least / (least.max() or 1)
 
 

@@ -68,7 +68,8 @@ class Services:
         pose = self._robot.forward_kinematics(q, self._frames.link(request.frame))
         if request.reference_frame:
             stamp = messages.from_stamp(request.state.header.stamp)
-            pose = np.linalg.solve(self._frames.base_from(request.reference_frame, q, stamp), pose)
+            base_from_reference = self._frames.base_from(request.reference_frame, q, stamp)
+            pose[:] = np.linalg.solve(base_from_reference, pose)
         reply.pose.header.frame_id = request.reference_frame or self._frames.base_id
         reply.pose.header.stamp = request.state.header.stamp
         reply.pose.pose = messages.to_pose(pose)

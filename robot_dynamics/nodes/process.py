@@ -1,5 +1,6 @@
 """Run one node as a process: its executor, its signals and its exit code."""
 
+import atexit
 import os
 import signal
 import sys
@@ -33,6 +34,14 @@ class _StopSignals:
         self.interrupts = True
         signal.signal(signal.SIGINT, self._handle)
         signal.signal(signal.SIGTERM, self._handle)
+        atexit.register(self._ignore)
+
+    @staticmethod
+    def _ignore() -> None:
+        """Python drops its handlers as it ends, and a late signal would then look like a crash."""
+        for name in ("SIGINT", "SIGTERM", "SIGALRM"):
+            if hasattr(signal, name):
+                signal.signal(getattr(signal, name), signal.SIG_IGN)
 
     def _handle(self, *_: Any) -> None:
         if self.received:  # Ctrl-C comes twice: from the terminal and from ros2 launch.

@@ -26,9 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_run(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "the run", "Values are SI unless a unit follows, as in 90deg."
-    ).add_argument
+    add = parser.add_argument_group("the run", "An angle can be 1.57, pi/2 or 90deg.").add_argument
     add("--start", metavar="Q", nargs="+", help="the joint positions at the start")
     add("--start-velocity", metavar="QD", nargs="+", help="the joint velocities at the start")
     add("--duration", metavar="SECONDS", help="default 5, or until half a second after the move")
@@ -42,7 +40,8 @@ def _add_move(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("a move", "Without a move or a controller, the arm falls.")
     where, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
     where("--goal", metavar="Q", nargs="+", help="move to these joint positions")
-    where("--target", metavar="X", nargs="+", help="move the tip to x y z, or x y z roll pitch yaw")
+    where("--target", metavar="X", nargs="+", help="move the tip to x y z, in the base frame")
+    add("--rpy", metavar="ANGLE", nargs="+", help="the target's roll, pitch and yaw; default any")
     add("--straight", action="store_true", help="take the tip to the target in a straight line")
     add("--profile", choices=list(PROFILES), help="default quintic")
     pace = group.add_mutually_exclusive_group().add_argument

@@ -2,7 +2,7 @@
 
 import argparse
 import inspect
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
 from robot_dynamics.geometry.poses import make_pose
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.kernels.sampling import home_configuration
+from robot_dynamics.model.dh.expressions import ANGLE_UNITS, LENGTH_UNITS, parse_expression
 from robot_dynamics.motion import Trajectory, plan_line, plan_move
 from robot_dynamics.motion.pose_move import nearest_solution
 from robot_dynamics.motion.timing import DEFAULT_SPEED
@@ -27,6 +28,8 @@ _DURATION, _SETTLING_TIME = 5.0, 0.5
 _OF_A_MOVE = ("profile", "speed", "move_time", "plot_torque_parts")
 _OF_CONTROL = ("bandwidth", "gain", "control_rate", "unknown_payload", "noise", "delay")
 _TURNS_FROM_HOME = (0.0, np.pi / 2, np.pi / 4, -np.pi / 4)
+_NO_PULL = 1e-6
+_TURNING_PUSH, _SLIDING_PUSH = 1.0, 0.1
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ def read_scenario(bare: Robot, args: argparse.Namespace) -> Scenario:
     """Return what to simulate. An option that would have no effect is refused."""
     moves = bool(args.goal or args.target)
     controlled = moves or bool(args.controller)
-    _require(args, ("straight",), bool(args.target), "--target")
+    _require(args, ("straight", "rpy"), bool(args.target), "--target")
     _require(args, _OF_A_MOVE, moves, "--goal or --target")
     _require(args, _OF_CONTROL, controlled, "--goal, --target or --controller")
     if bare.dof == 0:
@@ -121,20 +124,18 @@ def _lively_start(robot: Robot) -> tuple[FloatArray, FloatArray]:
     turns = np.outer(_TURNS_FROM_HOME, turning)
     poses = home + np.clip(turns, (lower - home) / 2, (upper - home) / 2)
     none = np.zeros(robot.dof)
-    pull = robot.inverse_dynamics(poses, none, none)
-    if np.abs(pull[:, turning] if turning.any() else pull).max() < 1e-9:
-        return home, np.minimum(np.where(turning, 1.0, 0.1), robot.velocity_limits) * (
-            turning if turning.any() else 1
-        )
-    strength = np.linalg.norm(pull, axis=1)
-    return poses[np.argmax(strength >= strength.max() / 2)], none
+    movers = turning if turning.any() else ~turning
+    pull = np.linalg.norm(robot.inverse_dynamics(poses, none, none) * movers, axis=1)
+    if pull.max() < _NO_PULL:
+        return home, movers * np.where(turning, _TURNING_PUSH, _SLIDING_PUSH)
+    return poses[np.argmax(pull >= pull.max() / 2)], none
 
 
 def _move(robot: Robot, start: FloatArray, args: argparse.Namespace) -> Trajectory:
     time = _amount(args, "move_time")
     pace = {"profile": args.profile or "quintic", "speed": _amount(args, "speed", DEFAULT_SPEED)}
     goal = parse_joint_vector(robot, args.goal, "--goal") if args.goal else None
-    target = _target(args.target) if args.target else np.empty(0)
+    target = _target(args) if args.target else np.empty(0)
     try:
         if args.straight:
             return plan_line(robot, start, target, time, **pace)
@@ -148,13 +149,21 @@ def _move(robot: Robot, start: FloatArray, args: argparse.Namespace) -> Trajecto
         raise RobotDynamicsError(f"can't plan the move: {cause}") from error
 
 
-def _target(words: Sequence[str]) -> FloatArray:
-    values = _numbers(words, "--target")
-    if len(values) not in (3, 6):
-        raise RobotDynamicsError(
-            f"--target has {len(values)} values, but takes x y z, or x y z roll pitch yaw."
-        )
-    return np.array(values) if len(values) == 3 else make_pose(values[:3], rpy=values[3:])
+def _target(args: argparse.Namespace) -> FloatArray:
+    position = _three(args.target, "--target", "x y z", LENGTH_UNITS)
+    if not args.rpy:
+        return position
+    return make_pose(position, rpy=_three(args.rpy, "--rpy", "roll pitch yaw", ANGLE_UNITS))
+
+
+def _three(words: Sequence[str], flag: str, meaning: str, units: Iterable[str]) -> FloatArray:
+    values = _numbers(words, flag)
+    if len(values) != 3:
+        raise RobotDynamicsError(f"{flag} has {len(values)} values, but takes 3: {meaning}.")
+    nodes = [node for text in split_values(words) for node in parse_expression(text).walk()]
+    if unfit := {node.text for node in nodes if node.kind == "unit"} - set(units):
+        raise RobotDynamicsError(f"{flag}: {min(unfit)} is no unit for {meaning}.")
+    return np.array(values)
 
 
 def _loop_options(args: argparse.Namespace) -> dict[str, float]:

@@ -80,10 +80,11 @@ def write_log(log: Log, path: str | os.PathLike[str]) -> None:
 def write_rows(log: Log, stream: BinaryIO) -> None:
     """Write the headings, then each number in the shortest form that reads back exactly."""
     robot = log.robot
+    names = list(map(_inert, robot.joint_names))
     headings, blocks = [_TIME], [log.t]
     for quantity in _PER_JOINT:
         if (values := getattr(log, quantity)) is not None:
-            headings += _headings(quantity, robot.joint_names, position_units(robot))
+            headings += _headings(quantity, names, position_units(robot))
             blocks.append(values)
     headings += [f"{name} [J]" for name in _ENERGIES]
     kinetic, potential = robot.kinetic_energy(log.q, log.qd), robot.potential_energy(log.q)
@@ -115,9 +116,9 @@ def _read(rows: Iterator[list[str]]) -> SavedLog:
         raise RobotDynamicsError(
             "this is not a log: its first line needs headings such as 't [s],q joint1 [rad]'."
         )
-    names, units = [unquote(match[1]) for match in joints], [match[2] for match in joints]
-    tracked = {heading.partition(" ")[0] for heading in header if heading.count(" ") > 1}
-    quantities = [*_MOTION, *(quantity for quantity in _TRACKING if quantity in tracked)]
+    names, units = [match[1] for match in joints], [match[2] for match in joints]
+    tracked = [kind for kind in _TRACKING if set(_headings(kind, names, units)) & set(header)]
+    quantities = [*_MOTION, *tracked]
     wanted = [_TIME, *(f"{name} [J]" for name in _ENERGIES)]
     scalars = len(wanted)
     for quantity in quantities:
@@ -127,7 +128,7 @@ def _read(rows: Iterator[list[str]]) -> SavedLog:
         raise RobotDynamicsError(f"the time doesn't rise after {table[stalled[0], 0]:g} s.")
     blocks = [*table[:, :scalars].T, *np.split(table[:, scalars:], len(quantities), axis=1)]
     fields: dict[str, Any] = dict(zip(("t", *_ENERGIES, *quantities), blocks, strict=True))
-    return SavedLog(names, units, **fields)
+    return SavedLog(list(map(unquote, names)), units, **fields)
 
 
 def _column(header: list[str], heading: str) -> int:
@@ -161,7 +162,7 @@ def _number(text: str, line: int, heading: str) -> float:
 
 def _headings(quantity: str, names: list[str], units: list[str]) -> list[str]:
     return [
-        f"{quantity} {_inert(name)} [{UNITS[unit][_PER_JOINT[quantity]]}]"
+        f"{quantity} {name} [{UNITS[unit][_PER_JOINT[quantity]]}]"
         for name, unit in zip(names, units, strict=True)
     ]
 

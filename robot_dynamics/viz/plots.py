@@ -27,6 +27,10 @@ _PART_STYLES: dict[str, draw.Style] = {
     "friction": {"color": "tab:red"},
 }
 _SAMPLES = 601
+_EDGE = 1e-3
+"""The share of the time left out at each end, where dry friction jumps."""
+_AT_REST = 1e-9
+"""A slower joint moves by rounding alone, and dry friction would follow that sign."""
 
 
 def plot_log(
@@ -108,7 +112,8 @@ def plot_torque_parts(
             f"{robot!r:.80} and {trajectory!r:.80}."
         )
     joint_vector(robot, "the trajectory", trajectory.sample(0.0).q)
-    t = np.linspace(0, trajectory.duration, _SAMPLES if trajectory.duration else 1)
+    inside = np.linspace(_EDGE, 1 - _EDGE, _SAMPLES)
+    t = np.unique(inside * trajectory.duration)
     motion = trajectory.sample(t)
     parts = _torque_parts(robot, motion)
     shown, note = draw.joints_apart(robot, joints, motion.q)
@@ -127,6 +132,9 @@ def plot_torque_parts(
         axes.set_title(f"{draw.plain(robot.joint_names[joint])} ({unit})", fontsize=10)
         axes.set_xlabel("time (s)" if place + columns >= len(shown) else "")
         draw.flatten_noise(axes)
+        draw.note_limit(axes, robot.effort_limits[joint])
+    if trajectory.duration:
+        figure.axes[0].set_xlim(0, trajectory.duration)
     draw.legend(figure, list(entries.items()))
     return draw.saved(figure, file)
 
@@ -139,6 +147,6 @@ def _torque_parts(robot: Robot, motion: Sample) -> dict[str, FloatArray]:
         "Coriolis": weightless.inverse_dynamics(q, qd, none),
         "gravity": robot.inverse_dynamics(q, none, none),
     }
-    if (friction := robot.friction_torque(qd)).any():
+    if (friction := robot.friction_torque(qd * (np.abs(qd) > _AT_REST))).any():
         parts["friction"] = friction
     return {"total": np.sum(list(parts.values()), axis=0), **parts}

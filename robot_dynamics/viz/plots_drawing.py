@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from scipy.ndimage import median_filter
 
 from robot_dynamics.errors import RobotDynamicsError, unknown_name
 from robot_dynamics.geometry.vectors import FloatArray
@@ -27,6 +28,8 @@ _BINS = 10_000
 _NEAR_A_LIMIT = 0.5
 """A limit is drawn once this share of it is used; further off, it would flatten the curves."""
 _NOISE = 1e-9
+_SPIKE_HEIGHT, _SPIKE_ROWS = 2, 4
+"""An impact is at least this many times the range of the rest, and at most this long."""
 _MARGIN = 0.75
 """Inches for the title, the time axis and a legend."""
 
@@ -72,6 +75,7 @@ def panel(figure: Figure, *place: Any) -> Axes:
     axes = figure.add_subplot(*place, sharex=figure.axes[0] if figure.axes else None)
     axes.grid(color="0.92")
     axes.margins(x=0)
+    axes.locator_params(axis="x", nbins=6)
     axes.tick_params(labelsize=8)
     axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
     axes.yaxis.get_offset_text().set_fontsize(8)
@@ -100,6 +104,30 @@ def flatten_noise(axes: Axes) -> None:
     if high - low < _NOISE * max(1, abs(high)):
         half = max(0.05 * abs(high), 1e-3)
         axes.set_ylim(high - half, high + half)
+
+
+def cut_off_spikes(axes: Axes, values: Sequence[FloatArray]) -> None:
+    """Scale to the motion between impacts, and say how high they go."""
+    smooth = np.concatenate([median_filter(x, 2 * _SPIKE_ROWS + 1, mode="mirror") for x in values])
+    bottom, top = smooth.min(initial=0), smooth.max(initial=0)
+    peak = max(abs(x).max() for x in values)
+    if _NOISE * peak < top - bottom < peak / _SPIKE_HEIGHT:
+        axes.set_ylim(bottom - 0.2 * (top - bottom), top + 0.4 * (top - bottom))
+        _note(axes, f"spikes reach {peak:.4g}")
+
+
+def note_limit(axes: Axes, limit: float) -> None:
+    """Give an effort limit in words, since its line may be too far off to draw."""
+    if np.isfinite(limit):
+        low, high = axes.get_ylim()
+        axes.set_ylim(low, high + 0.18 * (high - low))
+        _note(axes, f"limit ±{limit:.4g}")
+
+
+def _note(axes: Axes, text: str) -> None:
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+    place = {"ha": "right", "va": "top", "transform": axes.transAxes}
+    axes.text(0.99, 0.99, text, fontsize=8, color="0.35", bbox=box, **place)  # type: ignore[arg-type]
 
 
 def effort_limit(axes: Axes, limit: float, values: Sequence[FloatArray], **style: Any) -> bool:

@@ -51,6 +51,8 @@ def one_run(log: Log, quantities: Sequence[str], joints: Any, figure: Figure | N
         if name == "torque" and (limited := _limited(log, colors)):
             painters.append(partial(_share_of_limits, log, limited, marks))
     columns = 1 if len(painters) == 1 else 2 if len(painters) in (2, 4) else 3
+    if len({units[joint] for joint in shown}) > 1 and len(painters) > 4:
+        columns = 4  # Keeps each quantity's two units side by side.
     rows = -(-len(painters) // columns)
     figure = draw.page(figure, draw.plain(robot.name), 3.4 * columns, max(2.3 * rows, 2.8))
     cells = figure.add_gridspec(rows, columns)
@@ -86,6 +88,8 @@ def _joints(
             marks["reference"] = REFERENCE
         if is_effort and draw.effort_limit(axes, limits[joint], [values[:, joint]], color=color):
             marks["limit"] = LIMIT
+    if quantity.kind == "acceleration":
+        draw.cut_off_spikes(axes, [values[:, joint] for joint in colors])
     title = "Force" if is_effort and unit == "m" else quantity.title
     _name(axes, title, draw.unit_label(unit, quantity.kind))
     draw.flatten_noise(axes)
@@ -129,9 +133,11 @@ def several_runs(
     logs: Sequence[tuple[str, Log]], quantities: Sequence[str], joints: Any, figure: Figure | None
 ) -> Figure:
     """Draw a row for each joint and a column for each quantity, with a colour for each run."""
-    robot = logs[0][1].robot
-    shown, note = draw.joints_apart(robot, joints, logs[0][1].q)
-    runs = [(log, color) for (_, log), color in zip(logs, _colors(len(logs)), strict=True)]
+    first = logs[0][1]
+    robot, meant = first.robot, first.q if first.q_reference is None else first.q_reference
+    shown, note = draw.joints_apart(robot, joints, meant)
+    styles = _run_styles(len(logs))
+    runs = [(log, style) for (_, log), style in zip(logs, styles, strict=True)]
     columns = [PER_JOINT[name] for name in quantities if name != "energy"]
     rows = len(shown) * bool(columns) + ("energy" in quantities)
     title = draw.plain(robot.name) + note * bool(columns)
@@ -149,21 +155,21 @@ def several_runs(
             axes.set_title("" if row else quantity.title, fontsize=10)
     if "energy" in quantities:
         axes = draw.panel(figure, cells[-1, :])
-        for log, color in runs:
-            draw.curve(axes, log.t, log.energy, color=color)
+        for log, style in runs:
+            draw.curve(axes, log.t, log.energy, **style)
+        draw.flatten_noise(axes)
         axes.set_ylabel("total energy\nJ", fontsize=9)
     for axes in figure.axes:
-        draw.flatten_noise(axes)
         if axes.get_subplotspec().is_last_row():  # type: ignore[union-attr]
             axes.set_xlabel("time (s)")
     figure.align_ylabels()
-    named = [(name, {"color": color}) for (name, _), (_, color) in zip(logs, runs, strict=True)]
+    named = [(name, style) for (name, _), style in zip(logs, styles, strict=True)]
     draw.legend(figure, [*_thinned(named), *marks.items()])
     return figure
 
 
 def _joint_in_runs(
-    runs: Sequence[tuple[Log, Any]],
+    runs: Sequence[tuple[Log, Style]],
     values: Sequence[Any],
     quantity: Quantity,
     joint: int,
@@ -171,18 +177,29 @@ def _joint_in_runs(
     axes: Axes,
 ) -> None:
     references: list[Any] = []
-    for (log, color), own in zip(runs, values, strict=True):
+    for (log, style), own in zip(runs, values, strict=True):
         if own is not None:
-            draw.curve(axes, log.t, own[:, joint], color=color)
+            draw.curve(axes, log.t, own[:, joint], **style)
         wanted = getattr(log, quantity.reference) if quantity.reference else None
         if wanted is not None and not any(np.array_equal(wanted, x) for x in references):
             references.append(wanted)
             draw.curve(axes, log.t, wanted[:, joint], **REFERENCE, zorder=3)
             marks["reference"] = REFERENCE
+    curves = [own[:, joint] for own in values if own is not None]
+    limit = min(log.robot.effort_limits[joint] for log, _ in runs)
+    if quantity.kind == "effort" and draw.effort_limit(axes, limit, curves):
+        marks["limit"] = LIMIT
+    draw.flatten_noise(axes)
     if quantity.kind == "effort":
-        for limit in {log.robot.effort_limits[joint] for log, _ in runs}:
-            if draw.effort_limit(axes, limit, [own[:, joint] for own in values]):
-                marks["limit"] = LIMIT
+        draw.note_limit(axes, limit)
+    if quantity.kind == "acceleration":
+        draw.cut_off_spikes(axes, curves)
+
+
+def _run_styles(count: int) -> list[Style]:
+    """Each run is thinner than the one before, so that runs that agree all stay visible."""
+    widths = np.linspace(2.6, 1.0, count) if count <= 5 else np.ones(count)
+    return [{"color": c, "linewidth": w} for c, w in zip(_colors(count), widths, strict=True)]
 
 
 def _name(axes: Axes, title: str, unit: str) -> None:

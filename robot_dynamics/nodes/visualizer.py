@@ -1,11 +1,16 @@
 """The visualizer node: the markers and the draggable target that RViz shows."""
 
 import math
+import tempfile
+from pathlib import Path
 
 from geometry_msgs.msg import TransformStamped
+from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from robot_dynamics.geometry.transforms import transform
+from robot_dynamics.model.urdf_writer import to_urdf
+from robot_dynamics.nodes.base import LATCHED
 from robot_dynamics.nodes.messages import to_pose
 from robot_dynamics.nodes.process import run
 from robot_dynamics.nodes.visualizer_base import ViewerNode
@@ -13,6 +18,7 @@ from robot_dynamics.nodes.visualizer_markers import to_marker_array
 from robot_dynamics.nodes.visualizer_parameters import PARAMETERS
 from robot_dynamics.nodes.visualizer_target import TargetServer
 from robot_dynamics.viz.drawing import Drawing
+from robot_dynamics.viz.smooth_shapes import with_smooth_shapes
 from robot_dynamics.viz.stage import UPRIGHT_FRAME
 from robot_dynamics.viz.view import LAYERS
 
@@ -50,6 +56,7 @@ class Visualizer(ViewerNode):
         super().__init__("visualizer", PARAMETERS)
         self._layers = [Layer(self, name) for name in LAYERS]
         self._target = TargetServer(self)
+        self._publish_body()
         if self.view.stage.is_turned:
             self._publish_upright_frame()
 
@@ -60,6 +67,12 @@ class Visualizer(ViewerNode):
         self._target.update()
         for layer in self._layers:
             layer.update(now)
+
+    def _publish_body(self) -> None:
+        self._meshes = tempfile.TemporaryDirectory(prefix="robot_dynamics_")
+        urdf = to_urdf(with_smooth_shapes(self.robot.model, Path(self._meshes.name)))
+        publisher = self.create_publisher(String, "visualizer/robot_description", LATCHED)
+        publisher.publish(String(data=urdf))
 
     def _publish_upright_frame(self) -> None:
         """It is a child of the base, so the base may still have a parent of the user's."""

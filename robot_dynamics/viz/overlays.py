@@ -7,16 +7,15 @@ import numpy as np
 from robot_dynamics.geometry.transforms import rotation_with_z_along
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.model.model import Model
-from robot_dynamics.model.parts import Joint, JointType
-from robot_dynamics.model.visuals import Color, Cylinder, Sphere
+from robot_dynamics.model.visuals import Color, Cylinder, Shape, Sphere
 from robot_dynamics.robot import Robot
 from robot_dynamics.viz import drawing
 from robot_dynamics.viz.drawing import Drawing, Ellipsoid, Label, Line, Solid, translucent
+from robot_dynamics.viz.stage import FIELD_OF_VIEW, Stage
 
 _GHOST_COLORS = (drawing.CYAN, drawing.VIOLET, drawing.GREEN, drawing.AMBER)
 _MOST_GHOSTS = 7
 _THINNEST_ELLIPSOID = 0.004
-_GAUGE_POINTS = 25
 
 
 def body(model: Model) -> Drawing:
@@ -50,13 +49,13 @@ def frames(model: Model, size: float) -> Drawing:
     texts = {name: str(k) if model.dh else name for k, name in enumerate(names) if name in known}
     if model.tip is not None:
         texts.setdefault(model.tip, model.tip)
-    length, items = 0.14 * size, Drawing()
+    length, items = 0.18 * size, Drawing()
     for number, (name, text) in enumerate(texts.items()):
         for axis, color in zip(np.eye(3), drawing.AXIS_COLORS, strict=True):
             pose = _pose(rotation_with_z_along(axis), axis * length / 2)
-            items.append(Solid(name, Cylinder(0.03 * length, length), pose, color))
+            items.append(Solid(name, Cylinder(0.025 * length, length), pose, color))
         # Neighbouring frames often coincide, so their labels take turns on the three axes.
-        place = 1.2 * length * np.eye(3)[(2 + number) % 3]
+        place = 1.15 * length * np.eye(3)[(2 + number) % 3]
         items.append(Label(name, place, text, 0.04 * size))
     return items
 
@@ -72,50 +71,55 @@ def manipulability(robot: Robot, q: FloatArray, size: float, fastest: float) -> 
     return [Solid(tip, Ellipsoid((x, y, z)), _pose(axes, np.zeros(3)), color)]
 
 
-def torques(model: Model, efforts: FloatArray, peaks: FloatArray, size: float) -> Drawing:
-    """Return a gauge on each joint. One with no limit is read against its peak instead."""
-    items = Drawing()
-    for number, (joint, effort) in enumerate(zip(model.coordinates, efforts, strict=True)):
-        radius = size * (0.11 - 0.05 * number / model.dof)
-        limit = joint.limits.effort
+def torques(robot: Robot, efforts: FloatArray, peaks: FloatArray, stage: Stage) -> Drawing:
+    """Return a bar for each joint, full at its effort limit, or at its peak if it has no limit.
+
+    The bars stand in the first view's top left corner, since the body would hide them on the arm.
+    """
+    right, up = np.array([-np.sin(stage.yaw), np.cos(stage.yaw), 0]), np.eye(3)[2]
+    extent = stage.distance * np.tan(FIELD_OF_VIEW / 2)
+    spacing, height = extent * min(0.13, 1.8 / max(robot.dof, 1)), 0.3 * extent
+    corner = stage.focus + extent * (0.45 * up - 0.9 * right)
+    corner, right, up = np.array([corner, right, up]) @ stage.base_from_upright.T
+    base, items = robot.base, Drawing()
+    for number, (effort, limit) in enumerate(zip(efforts, robot.effort_limits, strict=True)):
         is_limited = 0 < limit < np.inf
-        share = float(np.clip(effort / (limit if is_limited else max(peaks[number], 1e-9)), -1, 1))
-        color = _load_color(abs(share)) if is_limited else drawing.BLUE
-        unit = "Nm" if joint.type is JointType.REVOLUTE else "N"
-        text = f"{abs(effort) / limit:.0%}" if is_limited else f"{effort:.1f}{unit}"
-        scale = _gauge(joint, radius, -1, 1)
+        share = abs(effort) / (limit if is_limited else max(peaks[number], 1e-3))
+        color = _load_color(share) if is_limited else drawing.BLUE
+        text = f"{share:.0%}" if is_limited else f"{effort:.{int(abs(effort) < 10)}f}"
+        foot = corner + number * spacing * right
+        level = foot + np.clip(share, 0.02, 1) * height * up
         items += [
-            Line(joint.child, scale, 0.003 * size, drawing.GREY),
-            Line(joint.child, _gauge(joint, radius, -0.005, share), 0.016 * size, color),
-            Label(joint.child, 1.4 * scale[_GAUGE_POINTS // 2], text, 0.035 * size),
+            Line(base, np.array([level, foot + 1.01 * height * up]), 0.1 * spacing, drawing.GREY),
+            Line(base, np.array([foot, level]), 0.35 * spacing, color),
+            Label(base, foot + (height + 0.4 * spacing) * up, text, 0.36 * spacing),
+            Label(base, foot - 0.45 * spacing * up, str(number + 1), 0.36 * spacing),
         ]
     return items
 
 
 def ghosts(robot: Robot, solutions: Sequence[FloatArray]) -> Drawing:
-    """Return the moving links at each of the joint positions, as tinted glass."""
-    model, items = robot.model, Drawing()
-    for number, q in enumerate(solutions[:_MOST_GHOSTS]):
-        color = translucent(_GHOST_COLORS[number % len(_GHOST_COLORS)], 0.18)
-        poses = dict(zip(robot.frame_names, robot.frame_poses(q), strict=True))
+    """Return, as tinted glass, the links that each later solution puts elsewhere than the first."""
+    if len(solutions) < 2:
+        return []
+    own, *others = robot.frame_poses(np.array(solutions[: _MOST_GHOSTS + 1]))
+    items = Drawing()
+    for number, poses in enumerate(others):
+        color = translucent(_GHOST_COLORS[number % len(_GHOST_COLORS)], 0.22)
         items += [
-            Solid(model.base, visual.shape, poses[link.name] @ visual.origin.astype(float), color)
-            for link in model.links
-            if model.chain(model.frame(link.name).body)
+            Solid(robot.base, _slimmer(visual.shape), pose @ visual.origin.astype(float), color)
+            for link, pose, own_pose in zip(robot.model.links, poses, own, strict=True)
+            if not np.allclose(pose, own_pose, atol=1e-4)
             for visual in link.visuals
         ]
     return items
 
 
-def _gauge(joint: Joint, radius: float, start: float, stop: float) -> FloatArray:
-    """Return an arc about the axis, of half a turn at 1; or a bar beside a sliding joint's."""
-    shares = np.linspace(start, stop, _GAUGE_POINTS)
-    level = np.zeros_like(shares)
-    if joint.type is JointType.REVOLUTE:
-        points = np.cos(np.pi * shares), np.sin(np.pi * shares), level
-    else:
-        points = level + 1, level, 2 * shares
-    return radius * np.transpose(points) @ rotation_with_z_along(joint.axis).astype(float).T
+def _slimmer(shape: Shape) -> Shape:
+    """A ghost's housing that shares its axis with the robot's would flicker through it."""
+    if isinstance(shape, Cylinder):
+        return Cylinder(0.8 * shape.radius, 0.98 * shape.length)
+    return Sphere(0.8 * shape.radius) if isinstance(shape, Sphere) else shape
 
 
 def _load_color(share: float) -> Color:

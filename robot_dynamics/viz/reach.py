@@ -30,22 +30,20 @@ class Reach:
         self._robot, self._size = robot, size
         self.freedom = Freedom.of(robot)
 
-    def solve(self, pose: FloatArray, seed: FloatArray) -> tuple[FloatArray | None, str]:
-        """Return joint positions near the seed, or None and the reason.
+    def solve(self, pose: FloatArray, seed: FloatArray) -> tuple[FloatArray, str]:
+        """Return joint positions near the seed that come closest, and why they miss if they do.
 
         An arm that cannot meet every pose takes the position, and the nearest orientation.
         """
         freedom = self.freedom
         if freedom.full:
-            result = self._robot.inverse_kinematics(pose, seed, timeout=_TIMEOUT)
-            return (result.solutions[0], "") if result else (None, _REASONS[result.status])
+            return self._nearest(pose, seed)
         plane, anchor = freedom.axes[:, : freedom.span], self._robot.forward_kinematics(seed)[:3, 3]
-        result = self._to_position(anchor + plane @ plane.T @ (pose[:3, 3] - anchor), seed)
+        q, problem = self._nearest(anchor + plane @ plane.T @ (pose[:3, 3] - anchor), seed)
+        if len(freedom.turns):
+            q = self._turned_towards(pose[:3, :3], q)
         # No hand can keep to a pendulum's circle, so there the nearest point is the one meant.
-        if not result and freedom.position_rank == freedom.span:
-            return None, _REASONS[result.status]
-        q = result.closest
-        return (self._turned_towards(pose[:3, :3], q) if len(freedom.turns) else q), ""
+        return q, problem if freedom.position_rank == freedom.span else ""
 
     def alternatives(self, q: FloatArray) -> list[FloatArray]:
         """Return `q`, and then other joint positions that put the tip in the same place."""
@@ -64,9 +62,18 @@ class Reach:
     def _is_revolute(self) -> list[bool]:
         return [joint.type_name != "prismatic" for joint in self._robot.model.coordinates]
 
-    def _to_position(self, position: FloatArray, seed: FloatArray) -> IKResult:
+    def _nearest(self, target: FloatArray, seed: FloatArray) -> tuple[FloatArray, str]:
+        result = self._attempt(target, seed)
+        if result:
+            return result.solutions[0], ""
+        # The closest positions may lie on any branch, so ask again for the pose that they give.
+        pose = self._robot.forward_kinematics(result.closest)
+        again = self._attempt(pose if target.ndim == 2 else pose[:3, 3], seed)
+        return again.solutions[0] if again else seed, _REASONS[result.status]
+
+    def _attempt(self, target: FloatArray, seed: FloatArray) -> IKResult:
         return self._robot.inverse_kinematics(
-            position, seed, position_tolerance=SLACK * self._size, timeout=_TIMEOUT
+            target, seed, position_tolerance=SLACK * self._size, timeout=_TIMEOUT
         )
 
     def _turned_towards(self, rotation: FloatArray, q: FloatArray) -> FloatArray:
@@ -84,7 +91,7 @@ class Reach:
             turning = angular @ in_place
             step = turning.T @ np.linalg.solve(turning @ turning.T + SLACK * np.eye(3), error)
             step *= _LARGEST_STEP / max(np.abs(step).max(), _LARGEST_STEP)
-            result = self._to_position(
+            result = self._attempt(
                 position, np.clip(q + step, robot.lower_limits, robot.upper_limits)
             )
             remaining = error_at(result.closest)

@@ -22,7 +22,6 @@ _SAMPLES = 200
 _CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
 _SIZE_OF_A_POINT = 0.5
 _FLAT = 1e-3
-_MARGIN = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +57,8 @@ class Stage:
             points[..., 2] = np.maximum(points[..., 2], height)
         focus, radius = _framing(points, size, share_of_start=0.5 if normal is None else 0.0)
         yaw, pitch = _direction(points[0] - middle, normal)
-        distance = _MARGIN * radius / np.tan(FIELD_OF_VIEW / 2)
+        margin = 1.1 if normal is None else 1.25
+        distance = margin * radius / np.tan(FIELD_OF_VIEW / 2)
         return cls(upright, size, np.append(middle[:2], height), focus, float(distance), yaw, pitch)
 
     @property

@@ -53,9 +53,7 @@ class Target:
             return None
         self._unsolved, self._solved_at = False, now
         goal, self.problem = self._reach.solve(self.pose, self._seed)
-        if goal is None:
-            return None
-        if not self.held:
+        if not self.held and not self.problem:
             self.pose = self._robot.forward_kinematics(goal)
         return self.choose(goal)
 

@@ -92,7 +92,7 @@ class View:
             case "torques":
                 looks = _rounded(self.efforts / np.maximum(self._peaks, 1e-3), 3)
                 looks += _rounded(self.efforts, 1)
-                return looks, lambda: overlays.torques(robot.model, self.efforts, self._peaks, size)
+                return looks, lambda: overlays.torques(robot, self.efforts, self._peaks, self.stage)
             case "trail" if len(self._trail) > 1:
                 return self.time, self._draw_trail
             case "plan" if self._is_on_its_way():
@@ -101,8 +101,8 @@ class View:
                 looks = _rounded(self.q, 4)
                 return looks, lambda: overlays.manipulability(robot, self.q, size, self._fastest)
             case "ik_solutions":
-                others = self.solutions(now)[1:]
-                return self._solved_at, lambda: overlays.ghosts(robot, others)
+                solutions = self.solutions(now)
+                return self._solved_at, lambda: overlays.ghosts(robot, solutions)
         return None, list
 
     def _extend_trail(self, position: FloatArray) -> None:

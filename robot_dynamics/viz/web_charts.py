@@ -26,7 +26,8 @@ class Chart:
             scales={"x": {"time": False, "auto": False, "range": (-_SECONDS, 0)}},
             axes=({"size": 25}, {"size": 52}),
             legend={"show": False},
-            height=125,
+            height=135,
+            padding=(10, 10, 0, 0),
         )
         self._scale = scale
         self._samples: deque[FloatArray] = deque(maxlen=_MOST_SAMPLES)

@@ -21,6 +21,8 @@ Later = Callable[[Callable[[], None]], None]
 """Hands work from viser's thread to the one that owns the view."""
 
 _BASE = "/base"
+_GAMMA = 2.2
+"""viser takes the colours of a line's points as linear, and all others as sRGB."""
 
 
 class Scene:
@@ -198,7 +200,7 @@ def _segments(line: Line) -> tuple[Any, Any]:
     """Return the ends of a line's segments and their colours, both (k, 2, 3)."""
     colors = np.broadcast_to(line.color, (len(line.points), 4))[:, :3]
     points, colors = (np.stack((x[:-1], x[1:]), axis=1) for x in (line.points, colors))
-    return points.astype(np.float32), (255 * colors).astype(np.uint8)
+    return points.astype(np.float32), (255 * colors**_GAMMA).astype(np.uint8)
 
 
 def _wxyz(pose: FloatArray) -> FloatArray:

@@ -9,7 +9,7 @@ from robot_dynamics.checks import first_outside_limits
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.robot import Robot
-from robot_dynamics.simulation.plant import Plant
+from robot_dynamics.simulation.plant import CannotContinue, Plant
 
 METHODS = ("RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA")
 
@@ -50,19 +50,21 @@ class AdaptivePlant(Plant):
 
         def rate(_: float, state: FloatArray) -> FloatArray:
             q, qd = state[:dof], state[dof:]
-            if not self.is_sound(state):
-                raise RobotDynamicsError(self.why_unsound(state))
             net = torque - robot.friction_torque(qd)
             return np.concatenate((qd, robot.forward_dynamics(q, qd, net, pushes)))
 
+        def runs_away(_: float, state: FloatArray) -> float:
+            return 1.0 if self.is_sound(state) else -1.0
+
+        runs_away.terminal = True  # type: ignore[attr-defined]
+        options = {"events": runs_away, "rtol": self._tolerance, "atol": self._tolerance}
         for run in states:
-            tolerances = {"rtol": self._tolerance, "atol": self._tolerance}
-            solved = solve_ivp(rate, times[[0, -1]], run[0], self._method, times, **tolerances)
-            if not solved.success:
-                raise RobotDynamicsError(f"{self._method} failed: {solved.message}")
-            run[:] = solved.y.T
+            solved = solve_ivp(rate, times[[0, -1]], run[0], self._method, times, **options)
+            run[1:] = np.nan
+            run[: len(solved.t)] = np.reshape(solved.y, (2 * dof, -1)).T
             if self._joint_stops and (found := first_outside_limits(robot, run[:, :dof])):
-                raise RobotDynamicsError(
+                raise CannotContinue(
+                    found[0] - 1,
                     f"{self._method} can't simulate joint stops, and {found[1]}. Use the default "
-                    "integrator, or joint_stops=False."
+                    "integrator, or joint_stops=False.",
                 )

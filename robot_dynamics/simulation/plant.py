@@ -13,6 +13,14 @@ from robot_dynamics.robot import Robot
 _RUNAWAY_SPEED = 1e6
 
 
+class CannotContinue(RobotDynamicsError):
+    """A plant met something that it can't simulate, after this many good steps."""
+
+    def __init__(self, steps: int, message: str) -> None:
+        super().__init__(message)
+        self.steps = steps
+
+
 class Plant(ABC):
     """Steps states, which are q and qd in one vector, with a wrench on each of some frames."""
 

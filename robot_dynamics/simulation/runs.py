@@ -10,7 +10,7 @@ from robot_dynamics.control.law import State
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.motion.trajectory import Trajectory
-from robot_dynamics.simulation.plant import Plant
+from robot_dynamics.simulation.plant import CannotContinue, Plant
 from robot_dynamics.simulation.simulator import Simulator
 
 Progress = Callable[[int], object]
@@ -36,7 +36,7 @@ def run_freely(
         try:
             plant.fill(part, np.zeros(plant.robot.dof), *wrenches)
         except RobotDynamicsError as error:
-            return Failure(start, error)
+            return Failure(start + (error.steps if isinstance(error, CannotContinue) else 0), error)
         for run in part[~plant.is_sound(part[:, -1])][:1]:
             row = max(int(np.argmin(plant.is_sound(run))) - 1, 0)
             return Failure(start + row, RobotDynamicsError(plant.why_unsound(run[row])))

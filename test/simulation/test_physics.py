@@ -186,6 +186,9 @@ def test_divergence_names_its_cause_and_keeps_the_log():
     assert np.isfinite(caught.value.log.q).all()
     with pytest.raises(RobotDynamicsError, match="diverged"):
         simulate(Robot.load("two_link"), [0, 1], qd0=[1e4, 1e4])
+    with pytest.raises(RobotDynamicsError, match=r"at t = 0.666 s: .*diverged"):
+        push = {"block": [3e6, 0, 0, 0, 0, 0]}
+        simulate(block(), [0], wrenches=push, integrator="RK45", joint_stops=False)
 
 
 @pytest.mark.parametrize(
@@ -217,5 +220,5 @@ def test_bad_input_names_its_cause(options, message):
 
 
 def test_an_adaptive_method_does_not_pass_a_stop_silently():
-    with pytest.raises(RobotDynamicsError, match="can't simulate joint stops"):
+    with pytest.raises(RobotDynamicsError, match=r"at t = 0.5 s: .*can't simulate joint stops"):
         simulate(block(limit=0.5), [0], 1, qd0=[1], integrator="RK45")

@@ -98,7 +98,18 @@ def simulation(given: Mapping[str, Any]) -> Bringup:
         # Two robots' links may have the same names, so each gets a TF tree of its own.
         own_tf = (("/tf", "tf"), ("/tf_static", "tf_static"))
         nodes = [replace(node, remappings=own_tf) for node in nodes]
-    return Bringup(nodes, robot.model.warnings)
+    return Bringup(with_demo_role(nodes), robot.model.warnings)
+
+
+def with_demo_role(nodes: Sequence[NodeSpec]) -> list[NodeSpec]:
+    """Let an endless demo give way to a view, whose user ends it by taking the arm over."""
+    has_view = any(node.name in ("web", "rviz2") for node in nodes)
+
+    def role(demo: NodeSpec) -> Role:
+        has_end = demo.parameters.get("rounds") or demo.parameters.get("duration")
+        return Role.OPTIONAL if has_view and not has_end else Role.ESSENTIAL
+
+    return [replace(node, role=role(node)) if node.name == "demo" else node for node in nodes]
 
 
 def kinematics(given: Mapping[str, Any]) -> Bringup:

@@ -15,7 +15,7 @@ import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from robot_dynamics.bringup.description import ENVIRONMENT, PACKAGE, NodeSpec, Role
+from robot_dynamics.bringup.description import ENVIRONMENT, PACKAGE, NodeSpec, Role, with_demo_role
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.nodes import READY_PIPE
 
@@ -61,7 +61,7 @@ def supervise(nodes: Sequence[NodeSpec], duration: float = math.inf) -> int:
         all_ready, ready = os.pipe()
         stack.callback(os.close, all_ready)
         try:
-            children.extend((node, _start(node, folder, ready)) for node in nodes)
+            children.extend((node, _start(node, folder, ready)) for node in with_demo_role(nodes))
         finally:
             os.close(ready)
         return _watch(list(children), all_ready, duration, signals)

@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from geometry_msgs.msg import TransformStamped
@@ -9,6 +10,7 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from robot_dynamics.geometry.transforms import transform
+from robot_dynamics.model.model import Model
 from robot_dynamics.model.urdf_writer import to_urdf
 from robot_dynamics.nodes.base import LATCHED
 from robot_dynamics.nodes.messages import to_pose
@@ -70,7 +72,8 @@ class Visualizer(ViewerNode):
 
     def _publish_body(self) -> None:
         self._meshes = tempfile.TemporaryDirectory(prefix="robot_dynamics_")
-        urdf = to_urdf(with_smooth_shapes(self.robot.model, Path(self._meshes.name)))
+        model = with_smooth_shapes(self.robot.model, Path(self._meshes.name))
+        urdf = to_urdf(_with_prefix(model, self.settings["frame_prefix"]))
         publisher = self.create_publisher(String, "visualizer/robot_description", LATCHED)
         publisher.publish(String(data=urdf))
 
@@ -87,6 +90,14 @@ class Visualizer(ViewerNode):
         upright.transform.rotation = to_pose(pose).orientation
         self._broadcaster = StaticTransformBroadcaster(self)
         self._broadcaster.sendTransform(upright)
+
+
+def _with_prefix(model: Model, prefix: str) -> Model:
+    """Name the links as TF does. RViz's own `TF Prefix` fits only a prefix that ends in a slash."""
+    links = (replace(link, name=prefix + link.name) for link in model.links)
+    joints = (replace(j, parent=prefix + j.parent, child=prefix + j.child) for j in model.joints)
+    tip = model.tip and prefix + model.tip
+    return replace(model, links=tuple(links), joints=tuple(joints), tip=tip)
 
 
 def main() -> int:

@@ -81,8 +81,8 @@ class TargetServer:
                 raise RobotDynamicsError(
                     f"its frame is '{feedback.header.frame_id}', not {self._frame}."
                 )
+            target.drag(from_pose(feedback.pose, "pose"), held=event == Feedback.POSE_UPDATE)
             self._has_moved = event == Feedback.POSE_UPDATE
-            target.drag(from_pose(feedback.pose, "pose"), held=self._has_moved)
 
     def _markers(self) -> list[InteractiveMarker]:
         view, target = self._view, self._view.target

@@ -24,7 +24,6 @@ def rviz_config(stage: Stage, base: str, frame_prefix: str) -> str:
     manager = config["Visualization Manager"]
     displays = {display["Name"]: display for display in manager["Displays"]}
     manager["Global Options"]["Fixed Frame"] = fixed_frame(stage, base, frame_prefix)
-    displays["Robot"]["TF Prefix"] = frame_prefix.removesuffix("/")  # RViz adds the slash.
     displays["Floor"] |= {
         "Cell Size": stage.cell,
         "Plane Cell Count": 2 * math.ceil(1.25 * stage.size / stage.cell),

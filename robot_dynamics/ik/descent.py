@@ -30,9 +30,9 @@ _FIRST_GAIN = 0.02
 """The damping, as a share of the squared error, until a step fails."""
 _PROGRESS = 0.8
 """A step counts as progress if it leaves less than this share of the squared error."""
-_SINGULAR = 1e-11
-"""The squared singular value that counts as zero."""
-_PROBE = np.array([0.53, -0.29, 0.41, 0.19, 0.61, -0.37])
+_IGNORING = 1e30
+"""The damping of a row that the goal leaves out."""
+_SINGULAR_PIVOT, _SINGULAR_PRODUCT = 1e-11, 1e-13
 _PULL_SHARE = 0.6
 _MOST_STEPS = 100
 
@@ -83,7 +83,7 @@ def descend(
 ) -> Point:
     """Return the best point of a Levenberg-Marquardt descent, whose damping falls with the error.
 
-    One step uphill is allowed, as a curved valley needs; after a second it backs off.
+    One step uphill is allowed, as a curved valley needs; after a second it goes back, with more damping.
     It gives up after `patience` steps without progress. With `bounded` it stays inside the joint
     limits. Its first `pulls` steps also move toward the seed, as far as that leaves the pose.
     """
@@ -94,10 +94,10 @@ def descend(
         pulling = state.pulls > 0
         pull = (problem.seed - state.q) * (pulling * _PULL_SHARE)
         point, direction = _newton_step(problem, state, pull)
-        better = point.cost < state.best.cost
+        better = point.cost <= state.best.cost
         wanted = state.q + direction * state.free
         goes_on = any_of((better, state.was_better))
-        q = where(goes_on, _clipped(wanted, lower, upper), (state.q + state.best.q) / 2)
+        q = where(goes_on, _clipped(wanted, lower, upper), state.best.q)
         blocked = _pushes_on_limit(q, direction, lower, upper)
         best = Point(*(where(better, *pair) for pair in zip(point, state.best, strict=True)))
         patience = state.patience - negation(point.cost < _PROGRESS * state.best.cost)
@@ -138,10 +138,14 @@ def _newton_step(problem: Problem, state: _State, pull: Vector) -> tuple[Point, 
 
 
 def _is_singular(settings: Settings, factors: Factors) -> Scalar:
-    """Two pivots can share one tiny eigenvalue, so at full rank the inverse itself is probed."""
-    rank_loss = sum(abs(inverse) > 1 / _SINGULAR for inverse in factors.inverse_pivots)
-    huge_inverse = abs(_PROBE @ factors.solve(_PROBE)) > 1 / _SINGULAR
-    return where(settings.usual_rank_loss, rank_loss > settings.usual_rank_loss, huge_inverse)
+    """Look for one more tiny pivot than usual, or for two that share a tiny product."""
+    rank_loss = sum(abs(inverse) > 1 / _SINGULAR_PIVOT for inverse in factors.inverse_pivots)
+    usual_pivots = [where(settings.usual_rank_loss > k, _LEAST_DAMPING, 1) for k in range(6)]
+    ignored = where(settings.has_orientation, 1, _IGNORING**3)
+    inverse_determinant = math.prod([*factors.inverse_pivots, *usual_pivots, ignored])
+    return any_of(
+        (rank_loss > settings.usual_rank_loss, abs(inverse_determinant) > 1 / _SINGULAR_PRODUCT)
+    )
 
 
 def _rotation_error(problem: Problem, pose: Matrix, free_axis: Vector) -> tuple[Vector, Scalar]:
@@ -164,7 +168,7 @@ def _damped_factors(
     gram[3:, 3:] += np.outer(free_axis, free_axis)
     for row in range(6):
         weight = settings.position_weight if row < 3 else settings.orientation_weight
-        ignored = 0 if row < 3 else negation(settings.has_orientation) * 1e30
+        ignored = 0 if row < 3 else negation(settings.has_orientation) * _IGNORING
         gram[row, row] += damping / weight + (_LEAST_DAMPING + ignored)
     return factorize(gram)
 

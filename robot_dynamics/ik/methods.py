@@ -22,6 +22,7 @@ from robot_dynamics.kernels.base import Call
 _REMEMBERED = 64
 PATIENCE = 2
 """How many steps without progress end an attempt, when there are others to make."""
+_GREAT_PATIENCE = 60
 
 
 class Methods:
@@ -102,7 +103,7 @@ class Task:
         self, target: FloatArray, seed: FloatArray, start: FloatArray, held: int | None = None
     ) -> FloatArray:
         """Return where a patient descent from `start` ends, with one joint held if asked."""
-        return self.methods.search(target, seed, self.holding(held), start, 0, 1, 12 * PATIENCE)
+        return self.methods.search(target, seed, self.holding(held), start, 0, 1, _GREAT_PATIENCE)
 
     def evaluate(self, target: FloatArray, seed: FloatArray, q: FloatArray) -> FloatArray:
         """Return the candidate for q as it is, moved only to fit the limits."""

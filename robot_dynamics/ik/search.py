@@ -12,6 +12,7 @@ from robot_dynamics.geometry.scalar import (
     floor,
     maximum,
     minimum,
+    sqrt,
     where,
 )
 from robot_dynamics.geometry.vectors import Matrix, Vector, vector
@@ -31,9 +32,10 @@ from robot_dynamics.ik.descent import Problem, descend
 from robot_dynamics.kernels.base import Call, joint_input
 
 _PULLS = 12
-_NEAR_THE_SEED = 1.0
+_SHRINK = 0.4
+_NEAR_THE_SEED = 0.01
 """The squared distance within which a solution is taken without looking for a nearer one."""
-_ATTEMPTS_FOR_A_NEARER = 4
+_ATTEMPTS_FOR_A_NEARER = 9
 
 
 def search_kernel(chain: Chain, backend: str) -> Call:
@@ -66,7 +68,9 @@ def search(
 
     def step(state: tuple[Scalar, Vector]) -> tuple[tuple[Scalar, Vector], Scalar]:
         number, best = state
-        best = better_of(attempt(where(number > 0, _restart(problem, number), start), 0), best)
+        radius = where(equal(best[GRADE], EXACT), sqrt(best[SCORE]), math.inf)
+        q = where(number > 0, _restart(problem, number, radius), start)
+        best = better_of(attempt(q, 0), best)
         enough = any_of((best[SCORE] < _NEAR_THE_SEED, number + 1 >= _ATTEMPTS_FOR_A_NEARER))
         return (number + 1, best), all_of((equal(best[GRADE], EXACT), enough))
 
@@ -75,8 +79,11 @@ def search(
     return when(slides, lambda: better_of(attempt(found[JOINTS:], _PULLS), found), found)
 
 
-def _restart(problem: Problem, number: Scalar) -> Vector:
-    """Return a point of an evenly spread sequence in a finite box inside the limits."""
+def _restart(problem: Problem, number: Scalar, radius: Scalar) -> Vector:
+    """Return a point of an evenly spread sequence in a finite box inside the limits.
+
+    Once a solution is known at `radius` from the seed, the box shrinks to look for a nearer one.
+    """
     chain, settings = problem.chain, problem.settings
     values = []
     for k, stride in enumerate(_strides(len(chain))):
@@ -85,7 +92,7 @@ def _restart(problem: Problem, number: Scalar) -> Vector:
             span = TURN / 2 if chain.upper[k] - chain.lower[k] >= TURN else TURN
         else:
             span = max(TURN, 4 * chain.size)
-        centre = clip(seed, lower, upper)
+        centre, span = clip(seed, lower, upper), minimum(span, _SHRINK * radius)
         low, high = maximum(lower, centre - span), minimum(upper, centre + span)
         share = number * stride - floor(number * stride)
         values.append(where(settings.movable[k], low + share * (high - low), seed))

@@ -67,8 +67,8 @@ def _with_shared_brackets(parts: list[sympy.Expr]) -> Iterator[sympy.Expr]:
         bracket = next((x for x in part.args if x.is_Add), None) if part.is_Mul else None
         by_bracket[part if bracket is None else bracket].append(part)
     for bracket, sharing in by_bracket.items():
-        if len(sharing) == 1:
-            yield sharing[0]
+        if len(sharing) == 1 or not bracket.is_Add:
+            yield from sharing
         else:
             yield bracket * sympy.Add(*(part / bracket for part in sharing))
 

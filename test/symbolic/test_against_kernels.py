@@ -215,3 +215,21 @@ def test_parameters_may_have_any_name_and_arithmetic(tmp_path):
     assert str(equations.q) == "(q_1, q_2)"
     assert_closed_forms_agree(robot, equations, EVERYTHING)
     assert_named_terms_agree(robot, in_named_terms(robot, EVERYTHING))
+
+
+@pytest.mark.parametrize(
+    "mimics", [[(-1, 0), (1, 0)], [(0, 0), (2, 0)], [(-1, 0.2), (0.5, math.pi / 2)]], ids=str
+)
+def test_mimics_on_parallel_axes(mimics):
+    """Their angles are not independent, so a sum of them may be zero or another of them."""
+    drives = ["", *(f'<mimic joint="j1" multiplier="{k}" offset="{x}"/>' for k, x in mimics), ""]
+    parts = [
+        f'<link name="l{k}"><inertial><origin xyz="0.1 0 0.05"/><mass value="1"/>'
+        '<inertia ixx="0.1" iyy="0.15" izz="0.2" ixy="0" ixz="0" iyz="0"/></inertial></link>'
+        f'<joint name="j{k}" type="continuous"><parent link="l{k - 1}"/><child link="l{k}"/>'
+        f'<origin xyz="0.3 0 0.1"/><axis xyz="0 1 0"/>{drive}</joint>'
+        for k, drive in enumerate(drives, start=1)
+    ]
+    text = f'<robot name="linkage"><link name="l0"/>{"".join(parts)}</robot>'
+    robot = Robot.from_urdf(text, backend="python")
+    assert_closed_forms_agree(robot, equations_of_motion(robot), EVERYTHING)

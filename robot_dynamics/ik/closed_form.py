@@ -98,7 +98,8 @@ def _solve_branch(
 ) -> _Branch:
     """Each binary digit of `number` picks one answer of a step that forks."""
     deviation = max(step.deviation for step in steps)
-    settings, known, held = problem.settings, {}, zeros(len(problem.chain))
+    settings, held = problem.settings, zeros(len(problem.chain))
+    known: dict[int, Scalar] = {}
     possible, free, blurred = 1, 0, 0
     for step in steps:
         joint, answer = loop.joints[step.joint], _answer(closed, known, step)

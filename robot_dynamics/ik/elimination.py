@@ -77,14 +77,16 @@ class Elimination:
 
     def _trial_error(self, pencil: Pencil) -> float:
         """Return how far the nearest root is from the joint values that made a pose, at worst."""
-        errors = []
+        errors: list[float] = []
         for values, pose in self._trials:
             motion = line_motion(np.linalg.inv(pose) if pencil.inverts_target else pose)
             real, _, products, growth = _roots(pencil, motion)
             nearest = np.argmin(np.abs(np.sin((pencil.hidden(real) - values[pencil.order[0]]) / 2)))
             found = pencil.values(self._loop, real[nearest], products[nearest])
             error = max(abs(math.sin((value - values[k]) / 2)) for k, value in found.items())
-            errors.append(max(error, growth * 1e-16) if growth < _LARGEST_GROWTH else math.inf)
+            errors.append(
+                max(error, float(growth) * 1e-16) if growth < _LARGEST_GROWTH else math.inf
+            )
         return max(errors)
 
     @cached_property

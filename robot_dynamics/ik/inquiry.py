@@ -24,7 +24,7 @@ from robot_dynamics.kernels.base import Call
 
 ROUND = 32
 """The attempts of one call of the search. The clock is read between rounds."""
-_MOST_ROUNDS = 64
+_MOST_ROUNDS, _ROUNDS_WITHOUT_LIMITS = 64, 4
 _SPREAD_ATTEMPTS = {True: 48, False: 256}
 """By whether the arm is redundant."""
 _SPREAD_SIZE = 16
@@ -55,7 +55,7 @@ class Inquiry:
         if not self._solved and not self._shortfall and task.complete.elimination is not None:
             return self.after_listing(*task.complete.elimination(*self._question))
         if not self._solved and not self._shortfall:
-            self._search(task, range(1, _MOST_ROUNDS))
+            self._search(range(1, _MOST_ROUNDS))
         if self._solved and self._wants_all:
             self._spread(_SPREAD_ATTEMPTS[bool(task.settings.redundant)])
         return self._result()
@@ -69,9 +69,7 @@ class Inquiry:
         if not self._solved:
             if self._rows[0, GRADE] == BEYOND_LIMITS:
                 self._add(self._task.settle(self._target, self._seed, self._rows[0, JOINTS:]))
-            self._search(
-                self._task, range(1 if self._complete or self._shortfall else _MOST_ROUNDS)
-            )
+            self._search(range(1 if self._complete or self._shortfall else _MOST_ROUNDS))
             self._complete &= not self._solved
         return self._result()
 
@@ -104,11 +102,11 @@ class Inquiry:
                 table[index] = self._task.settle(self._target, self._seed, table[index, JOINTS:])
         return table
 
-    def _search(self, task: Task, rounds: range) -> None:
+    def _search(self, rounds: range) -> None:
         for number in rounds:
             if self._solved or (number and self._is_out_of_time()):
                 break
-            self._add(self._timed(task.search, number * ROUND, ROUND))
+            self._add(self._timed(self._task.search, number * ROUND, ROUND))
 
     def _spread(self, attempts: int) -> None:
         numbers = (number for number in range(attempts) if not self._is_out_of_time())
@@ -133,6 +131,7 @@ class Inquiry:
             return self._success()
         best, task = self._rows[0], self._task
         if best[GRADE] == BEYOND_LIMITS:
+            self._complete &= not self._rows[:, SINGULAR].any()
             message = messages.outside_limits(task, best, self._complete)
             return self._described(IKStatus.OUTSIDE_LIMITS, message)
         certain = self._complete or self._shortfall > 0
@@ -146,9 +145,13 @@ class Inquiry:
         self._complete &= not self._solved
         if self._solved or self._complete or self._shortfall or not task.goal.respect_limits:
             return
-        row = task.changed(respect_limits=False).search(target, seed, 0, 4 * ROUND)
-        if row[GRADE] <= WITHIN_TOLERANCE:
-            self._add(task.regraded(target, seed, row))
+        unlimited = task.changed(respect_limits=False)
+        for number in range(_ROUNDS_WITHOUT_LIMITS):
+            if number and self._is_out_of_time():
+                return
+            row = self._timed(unlimited.search, number * ROUND, ROUND)
+            if row[GRADE] <= WITHIN_TOLERANCE:
+                return self._add(task.regraded(target, seed, row))
 
     def _reaches_position(self) -> bool:
         if self._task.goal.position_only:

@@ -23,6 +23,9 @@ from robot_dynamics.geometry.transforms import inverse, rotation_from_rpy, trans
 from robot_dynamics.geometry.vectors import FloatArray, Matrix, Vector, identity, skew
 from robot_dynamics.ik.loop import Kind, Loop, LoopJoint
 
+Word = list[Any]
+"""Matrices to multiply, with "target" or "inverse" standing for the line motion of that."""
+
 ROOTS = 16
 _POINT, _DIRECTION, _MOMENT, _MIRRORED = (slice(k, k + 3) for k in (0, 3, 6, 9))
 _SQUARE, _DOT, _ONE = 12, 13, 14
@@ -105,8 +108,8 @@ def pencils(loop: Loop, disturbance: float) -> list[Pencil]:
             random.uniform(0.3, 1, (2, 3)) * random.choice([-1, 1], (2, 3)) * disturbance
         )
         links.append(joint.link @ transform(rotation_from_rpy(*angles), shift).astype(float))
-    forward = [[_float_motion(link)] for link in links]
-    backward = [[_float_motion(inverse(link))] for link in links]
+    forward: list[Word] = [[_float_motion(link)] for link in links]
+    backward: list[Word] = [[_float_motion(inverse(link))] for link in links]
     forward[5] += ["inverse", _float_motion(loop.base_link)]
     backward[5][:0] = [_float_motion(inverse(loop.base_link)), "target"]
     found = []
@@ -121,7 +124,11 @@ def pencils(loop: Loop, disturbance: float) -> list[Pencil]:
 
 
 def _pencil(
-    joints: Sequence[LoopJoint], order: tuple[int, ...], direction: int, near: list, far: list
+    joints: Sequence[LoopJoint],
+    order: tuple[int, ...],
+    direction: int,
+    near: list[Word],
+    far: list[Word],
 ) -> Pencil:
     """`near` holds the links after joints 3, 4 and 5, and `far` undoes those after 2, 1 and 6."""
     offset = _float_motion(joints[0].motion(_HIDDEN_OFFSET))
@@ -137,7 +144,7 @@ def _pencil(
     return Pencil(order, direction, inverts, left, right)
 
 
-def _around_target(word: list) -> tuple[FloatArray, FloatArray]:
+def _around_target(word: Word) -> tuple[FloatArray, FloatArray]:
     """Multiply out what is left and right of the target. A word without it rides on the 1."""
     place = next((k for k, factor in enumerate(word) if isinstance(factor, str)), None)
     if place is None:
@@ -182,7 +189,7 @@ def _times_half_angle() -> FloatArray:
     by_sine = [[0, 1, 0, 0], [0, -0.5, 0, 0.5], [0.5, 0, -0.5, 0]]
     result = np.zeros((18, 2, 28))
     for k, table in enumerate((by_cosine, by_sine)):
-        result[:9, k, :12] = np.kron(table, np.eye(3))
+        result[:9, k, :12] = np.kron(np.array(table), np.eye(3))
         result[9, k] = result[0, k]
         result[10:, k, 12 + 8 * k : 20 + 8 * k] = np.eye(8)
     return result.reshape(18, 56)

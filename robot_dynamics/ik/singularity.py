@@ -41,7 +41,7 @@ def measure_singularity(
 ) -> Singularity:
     """Return the measures of `jacobian_at(0)`. The generic `steps` show what is usual."""
     jacobian = jacobian_at(0.0)
-    values = np.linalg.svd(jacobian, compute_uv=False)
+    values: Any = np.linalg.svd(jacobian, compute_uv=False)
     usual_rank = values.shape[-1]
     if not (values > tolerance * values[..., :1]).all():
         usual_rank = max(_rank(jacobian_at(step)) for step in steps)

@@ -26,7 +26,7 @@ class Answer(NamedTuple):
 
 def turn_onto(shape: Shape, a: Matrix, b: Matrix) -> Answer:
     """Turn a feature onto another of its shape."""
-    return _turn(*(_moving_part(shape, feature) for feature in (a, b)), 0, 1)
+    return _turn(_moving_part(shape, a), _moving_part(shape, b), 0, 1)
 
 
 def slide_onto(shape: Shape, a: Matrix, b: Matrix) -> Answer:

@@ -9,6 +9,7 @@ from typing import Any
 
 from robot_dynamics.bringup import arguments, settings
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
+from robot_dynamics.kernels.mass_checks import require_mass
 from robot_dynamics.nodes import robot_parameters
 from robot_dynamics.nodes.parameters import Parameter
 from robot_dynamics.robot import Robot
@@ -173,8 +174,9 @@ def _load(values: Mapping[str, Any]) -> Robot:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RobotDynamicsWarning)
         robot = robot_parameters.load_robot(values)
-    if robot is None:
-        raise RobotDynamicsError("give a robot: a bundled name such as ur5, or a file.")
+        if robot is None:
+            raise RobotDynamicsError("give a robot: a bundled name such as ur5, or a file.")
+        require_mass(robot.model)
     return robot
 
 

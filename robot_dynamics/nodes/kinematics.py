@@ -65,7 +65,9 @@ def _compile(services: Services) -> None:
     with contextlib.suppress(RobotDynamicsError):
         here = ComputeFK.Response()
         services.compute_fk(ComputeFK.Request(), here)
-        services.solve_ik(SolveIK.Request(target=here.pose), SolveIK.Response())
+        for all_solutions in (False, True):
+            request = SolveIK.Request(target=here.pose, all_solutions=all_solutions, timeout=0.01)
+            services.solve_ik(request, SolveIK.Response())
         services.compute_jacobian(ComputeJacobian.Request(), ComputeJacobian.Response())
     with contextlib.suppress(RobotDynamicsError):
         services.compute_dynamics(ComputeDynamics.Request(), ComputeDynamics.Response())

@@ -76,6 +76,13 @@ def test_a_description_replaces_the_default_robot():
     assert (parameters["robot_description"], parameters.get("robot")) == (text, None)
 
 
+def test_a_robot_without_masses_is_refused_before_any_node_starts(tmp_path):
+    (tmp_path / "arm.yaml").write_text("{convention: standard, joints: [{a: 1}]}")
+    with pytest.raises(RobotDynamicsError, match="estimate_inertia:=true"):
+        nodes(robot=str(tmp_path / "arm.yaml"))
+    assert nodes(robot=str(tmp_path / "arm.yaml"), estimate_inertia="true")
+
+
 def test_the_services_alone_wait_for_the_users_robot():
     (node,) = description.kinematics({"tip": "tool0", "namespace": "arm"}).nodes
     assert (node.name, node.remappings, node.parameters["tip"]) == ("kinematics", (), "tool0")

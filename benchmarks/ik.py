@@ -18,6 +18,8 @@ import ssik
 from eaik.IK_HP import HPRobot
 from side_by_side import Row, best_times, one_core, robots
 from ssik.prebuilt.fanuc import crx10ial_ik
+from ssik.prebuilt.kinova import gen3_lite_ik, jaco2_ik
+from ssik.prebuilt.ufactory import xarm6_ik
 from ssik.prebuilt.universal_robots import ur5_ik
 
 from robot_dynamics import Robot, RobotDynamicsWarning
@@ -40,6 +42,13 @@ SIX_AXES = {
     "ur5.urdf": "tool0",
     "xarm6.urdf": "link6",
     "xacro_sets/ros2_control_demo_example_7/urdf/r6bot.urdf.xacro": "tool0",
+}
+# ssik takes minutes to prepare an arm without a closed form, and ships these prepared.
+SSIK_MODULES = {
+    "fanuc_crx10ial.urdf": crx10ial_ik,
+    "kinova_gen3_lite.urdf": gen3_lite_ik,
+    "kinova_j2n6s300.urdf": jaco2_ik,
+    "xarm6.urdf": xarm6_ik,
 }
 SEVEN_AXES = {
     "panda.urdf": "panda_hand_tcp",
@@ -139,11 +148,9 @@ def completeness(count: int) -> Iterator[str]:
         poses, carrying = robot.forward_kinematics(q), np.abs(robot.jacobian(q[0])).any(axis=0)
         results = robot.inverse_kinematics(poses, None, True, False)
         ours = _tally(robot, q, [result.solutions[:, carrying] for result in results], carrying)
-        with tempfile.TemporaryDirectory() as folder:
-            peer = ssik.Manipulator.from_urdf(
-                _written(robot, folder), base=robot.base, ee=robot.tip
-            )
-        answers = [[s.q for s in peer.solve(pose, respect_limits=False)] for pose in poses]
+        peer = _ssik_for(name, robot)
+        found = (peer.solve(peer.fk(one), respect_limits=False) for one in q[:, carrying])
+        answers = [[solution.q for solution in solutions] for solutions in found]
         theirs = _tally(robot, q, answers, carrying)
         yield f"| {name} | {ours[0]} | {ours[1]:.0e} | {ours[2]} | {theirs[0]} | {theirs[2]} |"
 
@@ -170,6 +177,13 @@ def _six_axis_arms() -> Iterator[tuple[str, Robot]]:
             path = Path(folder, "random.yaml")
             path.write_text(f"convention: standard\njoints:\n{joints}")
             yield f"random 6R {seed + 1}", Robot.load(path)
+
+
+def _ssik_for(name: str, robot: Robot) -> Any:
+    if name in SSIK_MODULES:
+        return SSIK_MODULES[name]
+    with tempfile.TemporaryDirectory() as folder:
+        return ssik.Manipulator.from_urdf(_written(robot, folder), base=robot.base, ee=robot.tip)
 
 
 def _vendor_robot(file: str, tip: str) -> Robot:

@@ -6,13 +6,23 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from robot_dynamics.codegen import Kernel, repeat, when
-from robot_dynamics.geometry.scalar import Scalar, all_of, any_of, clip, floor, negation, where
+from robot_dynamics.geometry.scalar import (
+    Scalar,
+    all_of,
+    any_of,
+    clip,
+    equal,
+    floor,
+    negation,
+    where,
+)
 from robot_dynamics.geometry.vectors import Matrix, Vector, vector, zeros
 from robot_dynamics.ik import subproblems
 from robot_dynamics.ik.candidates import (
     EXACT,
     GRADE,
     MISSED,
+    WITHIN_TOLERANCE,
     better_of,
     empty_table,
     inserted,
@@ -56,7 +66,8 @@ def closed_form_kernel(chain: Chain, loop: Loop, steps: Sequence[Step], backend:
             return (number + 1, inserted(chain, table, candidate), doubts + doubt), 0
 
         _, table, doubts = repeat(add, (0, empty_table(chain, branch_count), 0), branch_count)
-        return summarized(chain, table, seed, doubts)
+        inexact = any_of(equal(grade, WITHIN_TOLERANCE) for grade in table[:, GRADE])
+        return summarized(chain, table, seed, doubts + inexact * equal(table[0, GRADE], EXACT))
 
     return Kernel(run, Problem.inputs(chain), backend).call
 

@@ -73,15 +73,19 @@ def decompose(loop: Loop) -> list[Step] | None:
         ]
         if not options:
             return None
-        steps.append(min(options, key=_drawbacks))
+        steps.append(min(options, key=lambda step: _drawbacks(loop, step)))
         unknown.remove(steps[-1].joint)
     return steps if sum(step.forks for step in steps) <= _MOST_FORKS else None
 
 
-def _drawbacks(step: Step) -> tuple[bool, bool, bool, float]:
-    """An angle between directions says nothing when a tool points along an axis, as many do."""
+def _drawbacks(loop: Loop, step: Step) -> tuple[bool, bool, bool, float]:
+    """Only the angle between two directions keeps its digits near a straight wrist.
+
+    A shorter loop has equations to spare, and there that angle is the worse choice: it says
+    nothing when the tool points along an axis, as it often does.
+    """
     by_angle = [feature.shape for feature in step.features] == [Shape.DIRECTION] * 2
-    return step.deviation > EXACT_STRUCTURE, step.forks, by_angle, -step.leverage
+    return step.deviation > EXACT_STRUCTURE, step.forks, by_angle == (len(loop) < 6), -step.leverage
 
 
 def _steps(

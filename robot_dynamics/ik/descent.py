@@ -83,9 +83,10 @@ def descend(
 ) -> Point:
     """Return the best point of a Levenberg-Marquardt descent, whose damping falls with the error.
 
-    One step uphill is allowed, as a curved valley needs; after a second it goes back, with more damping.
-    It gives up after `patience` steps without progress. With `bounded` it stays inside the joint
-    limits. Its first `pulls` steps also move toward the seed, as far as that leaves the pose.
+    One step uphill is allowed, as a curved valley needs; after a second it goes back, with more
+    damping. It gives up after `patience` steps without progress. With `bounded` it stays inside
+    the joint limits. Its first `pulls` steps also move toward the seed, as far as that leaves
+    the pose.
     """
     lower, upper = _bounds(problem, bounded)
     movable = problem.settings.movable

@@ -6,7 +6,16 @@ from math import pi
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support.ik import QUARTER, assert_sound, bundled, dh_arm, gaps, ur5_with, vendor
+from support.ik import (
+    QUARTER,
+    assert_sound,
+    bundled,
+    configurations,
+    dh_arm,
+    gaps,
+    ur5_with,
+    vendor,
+)
 
 
 def check_round_poses(robot, stride):
@@ -44,6 +53,18 @@ def test_a_straight_wrist_keeps_its_free_joint_at_the_seed(name):
     seed = q + np.array([0.05, 0, 0, 0.2, 0.1, 0.2])
     moved = robot.inverse_kinematics(pose, seed).solutions[0]
     assert np.abs(moved - seed)[[3, 5]].min() < 1e-9
+
+
+@pytest.mark.parametrize("name", ["ur5", "puma560"])
+@pytest.mark.parametrize("bend", [1e-9, 1e-7, 1e-5, 1e-3, pi - 1e-7])
+def test_no_branch_is_lost_near_a_straight_wrist(name, bend):
+    robot = bundled(name)
+    for q in configurations(robot, 30):
+        q[4] = bend
+        pose = robot.forward_kinematics(q)
+        result = robot.inverse_kinematics(pose, q, True, False)
+        assert_sound(robot, result, pose, limits=False)
+        assert gaps(result.solutions, q).min() < 2e-3
 
 
 def test_a_family_is_followed_to_where_it_fits_the_limits():

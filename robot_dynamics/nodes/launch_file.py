@@ -1,5 +1,6 @@
 """Turn a bring-up into what `ros2 launch` runs."""
 
+import shutil
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -24,10 +25,10 @@ def launch_description(
         values = context.launch_configurations
         given.update({a.name: values[a.name] for a in arguments if a.name in values})
 
-    def start(_context: Any) -> list[Any]:
+    def start(context: Any) -> list[Any]:
         bringup = describe(given)
         notes = [LogInfo(msg=f"warning: {warning}") for warning in bringup.warnings]
-        return [*notes, *map(_action, bringup.nodes)]
+        return [*notes, *(_action(node, _prefix(context)) for node in bringup.nodes)]
 
     return LaunchDescription(
         [
@@ -44,7 +45,14 @@ def _declaration(argument: Parameter) -> DeclareLaunchArgument:
     )
 
 
-def _action(node: NodeSpec) -> Node:
+def _prefix(context: Any) -> str | None:
+    """SIGTERM ends `ros2 launch` and leaves its nodes running, so have Linux stop them then."""
+    if context.launch_configurations.get("launch-prefix") or not shutil.which("setpriv"):
+        return None
+    return "setpriv --pdeathsig TERM"
+
+
+def _action(node: NodeSpec, prefix: str | None) -> Node:
     return Node(
         package=node.package,
         executable=node.name,
@@ -53,6 +61,7 @@ def _action(node: NodeSpec) -> Node:
         remappings=list(node.remappings),
         arguments=[*node.arguments, "--ros-args", "--log-level", node.log_level],
         additional_env=ENVIRONMENT,
+        prefix=prefix,
         output="screen",
         on_exit=partial(_on_exit, node),
     )

@@ -23,6 +23,12 @@ def launch(ros, *arguments):
     return ros.python("-m", "robot_dynamics", "launch", *arguments)
 
 
+def ros2_launch(ros, *arguments):
+    if not shutil.which("ros2") or "robot_dynamics" not in os.environ.get("AMENT_PREFIX_PATH", ""):
+        pytest.skip("ros2 launch needs a sourced colcon workspace with this package")
+    return ros.spawn("ros2", "launch", "robot_dynamics", *arguments)
+
+
 def children(process):
     return Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
 
@@ -101,6 +107,15 @@ def test_a_signal_leaves_no_process(ros, number):
     assert "Traceback" not in process.output
 
 
+def test_sigterm_to_ros2_launch_leaves_no_process(ros):
+    process = ros2_launch(ros, "simulation.launch.py", "robot:=two_link", "rviz:=false")
+    ros.wait_for_output(process, "Holding two_link")
+    nodes = children(process)
+    assert len(nodes) == 4
+    process.stop(signal.SIGTERM)
+    ros.wait_until(lambda: not any(map(is_alive, nodes)), "the nodes to end")
+
+
 def test_the_simulator_outlives_a_controller_that_is_stopped(ros):
     process = launch(ros, "two_link", "--set", "simulator.command_timeout=0.2")
     states = ros.subscribe(JointState, "joint_states")
@@ -119,12 +134,10 @@ def test_every_node_gets_the_description_byte_for_byte(ros, launcher):
     if launcher == "parameter file":
         ros.start("kinematics", robot_description=text)
         names = ["kinematics"]
-    elif shutil.which("ros2"):
-        arguments = ["simulation.launch.py", f"robot_description:={text}", "rviz:=false"]
-        ros.spawn("ros2", "launch", "robot_dynamics", *arguments)
-        names = ["simulator", "controller", "kinematics", "robot_state_publisher"]
     else:
-        pytest.skip("ros2 launch is not among the ROS wheels")
+        arguments = ["simulation.launch.py", f"robot_description:={text}", "rviz:=false"]
+        ros2_launch(ros, *arguments)
+        names = ["simulator", "controller", "kinematics", "robot_state_publisher"]
     for name in names:
         ros.wait_until(lambda name=name: ros.get_parameter(name, "robot_description"), name)
         assert ros.get_parameter(name, "robot_description") == text

@@ -89,11 +89,11 @@ class Process:
         return self.stop(signal.SIGKILL)
 
     def _clean_up(self):
-        try:
+        with contextlib.suppress(subprocess.TimeoutExpired):
             self._child.wait(5)
-        except subprocess.TimeoutExpired:
+        with contextlib.suppress(ProcessLookupError):  # Its own children too, if it left any.
             os.killpg(self.pid, signal.SIGKILL)
-            self._child.wait()
+        self._child.wait()
 
 
 class RosSystem:

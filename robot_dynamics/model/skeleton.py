@@ -19,7 +19,7 @@ from robot_dynamics.model.visuals import Box, Color, Cylinder, Sphere, Visual
 _Z = np.array([0.0, 0.0, 1.0])
 _ZERO = np.zeros(3)
 _TUBE: Color = (0.82, 0.84, 0.87, 1.0)
-_DARK: Color = (0.22, 0.24, 0.28, 1.0)
+_DARK: Color = (0.33, 0.36, 0.42, 1.0)
 _HOUSINGS: tuple[Color, ...] = ((0.13, 0.45, 0.8, 1.0), (0.96, 0.55, 0.13, 1.0))
 _RADIUS_PER_REACH = 0.042
 _THINNEST = 0.4

@@ -56,11 +56,11 @@ class Visualizer(ViewerNode):
 
     def __init__(self) -> None:
         super().__init__("visualizer", PARAMETERS)
-        self._layers = [Layer(self, name) for name in LAYERS]
-        self._target = TargetServer(self)
         self._publish_body()
         if self.view.stage.is_turned:
             self._publish_upright_frame()
+        self._layers = [Layer(self, name) for name in LAYERS]
+        self._target = TargetServer(self)  # Last, since RViz waits only a second for its reply.
 
     def is_watched(self) -> bool:
         return any(layer.readers for layer in self._layers)
@@ -72,8 +72,9 @@ class Visualizer(ViewerNode):
 
     def _publish_body(self) -> None:
         self._meshes = tempfile.TemporaryDirectory(prefix="robot_dynamics_")
-        model = with_smooth_shapes(self.robot.model, Path(self._meshes.name))
-        urdf = to_urdf(_with_prefix(model, self.settings["frame_prefix"]))
+        model = self.view.stage.with_stand(self.robot.model)
+        model = with_smooth_shapes(model, Path(self._meshes.name))
+        urdf = to_urdf(_for_rviz(model, self.settings["frame_prefix"]))
         publisher = self.create_publisher(String, "visualizer/robot_description", LATCHED)
         publisher.publish(String(data=urdf))
 
@@ -92,9 +93,12 @@ class Visualizer(ViewerNode):
         self._broadcaster.sendTransform(upright)
 
 
-def _with_prefix(model: Model, prefix: str) -> Model:
-    """Name the links as TF does. RViz's own `TF Prefix` fits only a prefix that ends in a slash."""
-    links = (replace(link, name=prefix + link.name) for link in model.links)
+def _for_rviz(model: Model, prefix: str) -> Model:
+    """Name the links as TF does, since RViz's own `TF Prefix` adds a slash.
+
+    The inertias go, because RViz logs an error for each slender rod.
+    """
+    links = (replace(link, name=prefix + link.name, inertia=None) for link in model.links)
     joints = (replace(j, parent=prefix + j.parent, child=prefix + j.child) for j in model.joints)
     tip = model.tip and prefix + model.tip
     return replace(model, links=tuple(links), joints=tuple(joints), tip=tip)

@@ -24,6 +24,7 @@ from robot_dynamics.nodes.visualizer_markers import to_color, to_marker, to_poin
 from robot_dynamics.viz import drawing
 from robot_dynamics.viz.drawing import Label, Line, Solid, translucent
 from robot_dynamics.viz.freedom import Freedom
+from robot_dynamics.viz.stage import TARGET_SIZE
 
 NAMESPACE = "visualizer/target"
 _NAME = "target"
@@ -41,6 +42,7 @@ class TargetServer:
         self._shown_pose: FloatArray | None = None
         self._shown_problem: str | None = None
         self._has_moved = False
+        to_pose(np.eye(4))  # It imports SciPy, which is too slow for the first request.
         self._updates = node.create_publisher(InteractiveMarkerUpdate, f"{NAMESPACE}/update", 100)
         node.listen(Feedback, f"{NAMESPACE}/feedback", self._on_feedback, 100)
         node.create_service(
@@ -88,7 +90,7 @@ class TargetServer:
         view, target = self._view, self._view.target
         if view.reach is None or target is None or target.pose is None:
             return []
-        scale = 0.2 * view.stage.size
+        scale = TARGET_SIZE * view.stage.size
         marker = InteractiveMarker(name=_NAME, pose=to_pose(target.pose), scale=scale)
         marker.header.frame_id = self._frame
         marker.controls = _handles(view.reach.freedom, scale, bool(target.problem))
@@ -107,7 +109,7 @@ def _handles(freedom: Freedom, scale: float, is_red: bool) -> list[Control]:
         return drawing.RED if is_red else drawing.AXIS_COLORS[int(np.argmax(np.abs(axis)))]
 
     tint = translucent(drawing.RED, 0.85) if is_red else translucent(drawing.AMBER, 0.6)
-    ball = to_marker(Solid("", Sphere(0.19 * scale), np.eye(4), tint))
+    ball = to_marker(Solid("", Sphere(0.22 * scale), np.eye(4), tint))
     mode = Control.MOVE_PLANE if freedom.span == 2 else Control.MOVE_3D
     controls = [_control("move", mode, freedom.axes[:, 2], [ball])]
     for number, axis in enumerate(freedom.axes.T[: freedom.span]):

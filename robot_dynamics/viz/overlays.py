@@ -76,10 +76,11 @@ def torques(robot: Robot, efforts: FloatArray, peaks: FloatArray, stage: Stage) 
 
     The bars stand in the first view's top left corner, since the body would hide them on the arm.
     """
-    right, up = np.array([-np.sin(stage.yaw), np.cos(stage.yaw), 0]), np.eye(3)[2]
+    right = np.array([-np.sin(stage.yaw), np.cos(stage.yaw), 0])
+    up = np.cross(stage.eye - stage.focus, right) / stage.distance
     extent = stage.distance * np.tan(FIELD_OF_VIEW / 2)
     spacing, height = extent * min(0.13, 1.8 / max(robot.dof, 1)), 0.3 * extent
-    corner = stage.focus + extent * (0.45 * up - 0.9 * right)
+    corner = stage.focus + extent * (0.52 * up - 0.9 * right)
     corner, right, up = np.array([corner, right, up]) @ stage.base_from_upright.T
     base, items = robot.base, Drawing()
     for number, (effort, limit) in enumerate(zip(efforts, robot.effort_limits, strict=True)):

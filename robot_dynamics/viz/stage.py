@@ -1,16 +1,16 @@
 """Where the floor and the camera go, so that any robot stands upright and fills the view."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
-from robot_dynamics.geometry.transforms import rotation_with_z_along
+from robot_dynamics.geometry.transforms import rotation_with_z_along, transform
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.kernels.sampling import home_configuration, spread_configurations
 from robot_dynamics.model.model import Model
-from robot_dynamics.model.visuals import Box, Cylinder, Shape, Sphere
+from robot_dynamics.model.visuals import Box, Cylinder, Shape, Sphere, Visual
 from robot_dynamics.robot import Robot
 
 UPRIGHT_FRAME = "upright_view"
@@ -18,10 +18,15 @@ UPRIGHT_FRAME = "upright_view"
 FIELD_OF_VIEW = np.pi / 4
 """From the bottom of the picture to its top, rad. It is RViz's."""
 
+TARGET_SIZE = 0.23
+"""How far the target's handles reach, as a share of the arm's size."""
+
 _SAMPLES = 200
 _CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
 _SIZE_OF_A_POINT = 0.5
+_UP = np.array([0.0, 0.0, 1.0])
 _FLAT = 1e-3
+_STAND_COLOR = (0.33, 0.36, 0.42, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,8 @@ class Stage:
     distance: float
     yaw: float
     pitch: float
+    stand: tuple[Visual, ...]
+    """Scenery in the base frame that holds up a generated body, where it would float."""
 
     @classmethod
     def of(cls, model: Model, start: Sequence[float] = ()) -> "Stage":
@@ -53,13 +60,25 @@ class Stage:
         size = size if size > 1e-6 else _SIZE_OF_A_POINT
         normal = _normal_of_wall(points, size, upright[2])
         height = (points[0] if normal is None else points)[..., 2].min()
-        if normal is None:
+        if normal is not None:
+            height -= 0.05 * size
+        else:
             points[..., 2] = np.maximum(points[..., 2], height)
-        focus, radius = _framing(points, size, share_of_start=0.5 if normal is None else 0.0)
+        tip = origins[0, [link.name for link in model.links].index(model.tip or model.base)]
+        start_in_view = np.vstack((points[0], tip + TARGET_SIZE * size * _UP))
+        focus, radius = _framing(start_in_view, points, size, 0.5 if normal is None else 0.0)
         yaw, pitch = _direction(points[0] - middle, normal)
-        margin = 1.1 if normal is None else 1.25
+        margin = 1.15 if normal is None else 1.35
         distance = margin * radius / np.tan(FIELD_OF_VIEW / 2)
-        return cls(upright, size, np.append(middle[:2], height), focus, float(distance), yaw, pitch)
+        floor = np.append(middle[:2], height)
+        stand = _stand(points[0], middle, floor, normal, size) if model.dh else []
+        in_base = tuple(replace(v, origin=transform(upright) @ v.origin) for v in stand)
+        return cls(upright, size, floor, focus, float(distance), yaw, pitch, in_base)
+
+    def with_stand(self, model: Model) -> Model:
+        """Return the model with the stand as a part of its base."""
+        base, *others = model.links
+        return replace(model, links=(replace(base, visuals=(*base.visuals, *self.stand)), *others))
 
     @property
     def is_turned(self) -> bool:
@@ -129,9 +148,11 @@ def _normal_of_wall(points: FloatArray, size: float, base_z: FloatArray) -> Floa
     return normal if normal @ (base_z + np.array([0.01, -0.1, 0])) > 0 else -normal
 
 
-def _framing(points: FloatArray, size: float, share_of_start: float) -> tuple[FloatArray, float]:
+def _framing(
+    start: FloatArray, points: FloatArray, size: float, share_of_start: float
+) -> tuple[FloatArray, float]:
     """Return a centre and radius between those of the start pose and of the whole workspace."""
-    start, anywhere = points[0], points.reshape(-1, 3)
+    anywhere = np.vstack((start, points.reshape(-1, 3)))
     low, high = (
         share_of_start * end(start, axis=0) + (1 - share_of_start) * end(anywhere, axis=0)
         for end in (np.min, np.max)
@@ -146,4 +167,29 @@ def _direction(start: FloatArray, normal: FloatArray | None) -> tuple[float, flo
     if normal is not None:
         return float(np.arctan2(normal[1], normal[0]) + 0.25), 0.15
     x, y = start[np.argmax(np.linalg.norm(start[:, :2], axis=1)), :2]
-    return float(np.arctan2(y, x) - 1.05), 0.4
+    # Looking along an axis would hide the target's handles behind one another.
+    return float(np.round(np.arctan2(y, x) / (np.pi / 2)) * np.pi / 2 - 0.95), 0.4
+
+
+def _stand(
+    start: FloatArray, joint: FloatArray, floor: FloatArray, normal: FloatArray | None, size: float
+) -> list[Visual]:
+    """Return a post and its foot, behind a planar arm or under another, unless it is in the way."""
+    radius = 0.04 * size
+    if normal is not None:
+        top = joint + normal * (((start - joint) @ normal).min() - 0.7 * radius) + radius * _UP
+    else:
+        is_near = np.linalg.norm((start - joint)[:, :2], axis=1) < 4 * radius
+        top = np.append(joint[:2], start[is_near, 2].min(initial=joint[2]))
+        if joint[2] - top[2] > 4 * radius:
+            return []
+    height = float(top[2] - floor[2])
+    if height < radius:
+        return []
+    return [
+        Visual(Cylinder(width, length), transform(translation=top - depth * _UP), _STAND_COLOR)
+        for width, length, depth in (
+            (radius, height, height / 2),
+            (4 * radius, radius / 2, height - radius / 4),
+        )
+    ]

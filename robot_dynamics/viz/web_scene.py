@@ -12,7 +12,7 @@ from robot_dynamics.model.visuals import Box, Cylinder, Mesh, Sphere
 from robot_dynamics.viz import drawing, overlays
 from robot_dynamics.viz.drawing import Drawing, Ellipsoid, Item, Label, Line, Solid, to_bytes
 from robot_dynamics.viz.freedom import Freedom
-from robot_dynamics.viz.stage import FIELD_OF_VIEW, Stage
+from robot_dynamics.viz.stage import FIELD_OF_VIEW, TARGET_SIZE, Stage
 from robot_dynamics.viz.target import Target
 from robot_dynamics.viz.view import View
 from robot_dynamics.viz.web_meshes import read_mesh
@@ -35,7 +35,7 @@ class Scene:
         self._links = [self._scene.add_frame(p, show_axes=False) for p in self._paths.values()]
         self._poses = np.zeros((len(self._links), 4, 4))
         self._layers: dict[str, tuple[Drawing, list[Any]]] = {}
-        self.show("body", overlays.body(view.robot.model))
+        self.show("body", overlays.body(view.stage.with_stand(view.robot.model)))
         self._gizmo = None
         if view.reach is not None and view.target is not None:
             self._gizmo = _Gizmo(self._scene, view.target, view.reach.freedom, view.stage, later)
@@ -78,7 +78,7 @@ class _Gizmo:
         self._target, self._axes, size = target, freedom.axes, stage.size
         self._controls = scene.add_transform_controls(
             f"{_BASE}/target",
-            scale=0.2 * size,
+            scale=TARGET_SIZE * size,
             line_width=3.5,
             active_axes=tuple(axis < freedom.span or not freedom.span for axis in range(3)),
             disable_rotations=not len(freedom.turns),
@@ -87,7 +87,7 @@ class _Gizmo:
             visible=False,
         )
         self._ball = scene.add_icosphere(
-            f"{_BASE}/target/ball", 0.036 * size, opacity=0.6, cast_shadow=False
+            f"{_BASE}/target/ball", 0.045 * size, opacity=0.6, cast_shadow=False
         )
         self._shown: tuple[FloatArray | None, str | None] = (None, None)
         self._grabbed: FloatArray | None = None

@@ -46,6 +46,10 @@ class RosDistribution(Distribution):
             return False
         return _interfaces_required() or interfaces.ros_prefix() is not None
 
+    def has_data(self) -> bool:
+        """An editable install asks by this name, and without it leaves the data files out."""
+        return self.has_data_files()
+
 
 class BuildPython(build_py):
     """Also copies config/ and urdf/ into the package, where the library finds them with no ROS."""

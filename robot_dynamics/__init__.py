@@ -17,6 +17,8 @@ from robot_dynamics.ik.singularity import Singularity
 from robot_dynamics.robot import Robot
 from robot_dynamics.simulation import simulate
 
+__version__ = "0.1.0"
+
 __all__ = [
     "IKResult",
     "IKStatus",

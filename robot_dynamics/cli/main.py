@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
+from robot_dynamics import __version__
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning, unknown_name
 
 PROGRAM = "robot-dynamics"
@@ -71,7 +72,7 @@ def _run(argv: list[str]) -> int:
         print(_overview(), file=sys.stdout if argv else sys.stderr)
         return 0 if argv else _BAD_INPUT
     if argv[0] == "--version":
-        print(PROGRAM, _version())
+        print(PROGRAM, __version__)
         return 0
     if argv[0] not in COMMANDS:
         raise RobotDynamicsError(unknown_name("command", argv[0], COMMANDS))
@@ -94,15 +95,6 @@ def _parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespa
     if unknown:
         parser.error(f"unexpected arguments: {' '.join(unknown)}")
     return args
-
-
-def _version() -> str:
-    from importlib import metadata
-
-    try:
-        return metadata.version("robot_dynamics")
-    except metadata.PackageNotFoundError:
-        return "(run from a checkout)"
 
 
 def _overview() -> str:

@@ -67,17 +67,6 @@ def _within(values: Matrix, bound: float) -> Scalar:
     return all_of(abs(value) <= bound for value in values.flat)
 
 
-def default_seed(model: Model) -> FloatArray:
-    """Return zero for each joint, or a point inside its limits if they leave zero out."""
-
-    def start(lower: float, upper: float) -> float:
-        if lower <= 0 <= upper:
-            return 0.0
-        return (lower + upper) / 2 if math.isfinite(upper - lower) else min(max(0, lower), upper)
-
-    return np.array([start(j.limits.lower, j.limits.upper) for j in model.coordinates], dtype=float)
-
-
 def read_target(
     target: Any, approach: Any, approach_axis: Any
 ) -> tuple[FloatArray, bool, tuple[float, ...] | None]:

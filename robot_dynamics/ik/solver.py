@@ -9,7 +9,7 @@ import numpy as np
 
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.ik import messages
-from robot_dynamics.ik.arguments import checking_kernel, default_seed, flag, positive, read_target
+from robot_dynamics.ik.arguments import checking_kernel, flag, positive, read_target
 from robot_dynamics.ik.candidates import JOINTS, WITHIN_TOLERANCE
 from robot_dynamics.ik.chain import Chain
 from robot_dynamics.ik.goal import Goal
@@ -18,6 +18,7 @@ from robot_dynamics.ik.methods import PATIENCE, Methods, Task
 from robot_dynamics.ik.result import IKResult, IKStatus
 from robot_dynamics.ik.turns import with_all_turns
 from robot_dynamics.kernels.base import Call
+from robot_dynamics.kernels.sampling import home_configuration
 from robot_dynamics.model.model import Model
 
 DEFAULT_TIMEOUT = 1.0
@@ -57,7 +58,7 @@ class Solver:
 
     @cached_property
     def _default_seed(self) -> FloatArray:
-        return default_seed(self._model)
+        return home_configuration(self._model)
 
     def _request(
         self,

@@ -107,8 +107,8 @@ class Requests:
         if abs(by_node_clock) < _JUST_NOW and abs(delay) > 2 * _JUST_NOW:
             return max(by_node_clock, 0.0)
         clocks = (
-            f"its stamp is {start * 1e-9:.3f} and the joint states are at {state_stamp * 1e-9:.3f}. "
-            "Are they on the same clock? Stamp 0 means now."
+            f"its stamp is {start * 1e-9:.3f} and the joint states are at {state_stamp * 1e-9:.3f}."
+            " Are they on the same clock? Stamp 0 means now."
         )
         if delay + duration < 0:
             raise Refusal(Outcome.WRONG_STAMP, f"the trajectory ends in the past: {clocks}")

@@ -4,7 +4,7 @@ import numpy as np
 from sensor_msgs.msg import JointState
 
 from robot_dynamics.errors import list_names
-from robot_dynamics.ik.arguments import default_seed
+from robot_dynamics.kernels.sampling import home_configuration
 from robot_dynamics.nodes.base import NEWEST, RobotNode
 from robot_dynamics.nodes.messages import Array
 
@@ -14,7 +14,7 @@ class LatestState:
 
     def __init__(self, node: RobotNode) -> None:
         self._joints = node.joints
-        self._q = default_seed(node.robot.model)
+        self._q = home_configuration(node.robot.model)
         self._qd = np.zeros(node.robot.dof)
         self._unheard = set(node.joints.names)
         node.listen(JointState, "joint_states", self._update, NEWEST)

@@ -125,7 +125,7 @@ class SimulatorNode(RobotNode):
         self._unpublished.end()
 
     def _watch(self) -> None:
-        """Repeat a state that stands still, for a late or unlucky reader; notice a lost controller."""
+        """Repeat a state that stands still, for a late reader, and notice a lost controller."""
         loop, policy = self._loop, self.settings["on_controller_loss"]
         self._unpublished.tick()
         if loop.attached and not self._paused:

@@ -152,8 +152,9 @@ def legend(figure: Figure, entries: Sequence[tuple[str, Style]]) -> None:
         figure.get_layout_engine().set(rect=(0, 0, 1 - width / total, 1))  # type: ignore
     else:  # Matplotlib 3.5 lays out only what belongs to axes.
         key.remove()
-        place = {"bbox_to_anchor": (1, 0.5), "loc": "center left"}
-        figure.axes[-1].legend(handles, labels, frameon=False, fontsize=9, **place)
+        figure.axes[-1].legend(
+            handles, labels, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9
+        )
 
 
 def plain(name: object) -> str:

@@ -134,7 +134,7 @@ def test_all_turns():
 
 
 def test_too_many_turns_are_refused():
-    robot = dh_arm([0.3] * 5, [1] * 5, [0.1] * 5, ["limits: {lower: -50, upper: 50}"] * 5)
+    robot = dh_arm([0.3] * 5, [1] * 5, [0.1] * 5, ["limits: {lower: -50 rad, upper: 50 rad}"] * 5)
     with pytest.raises(RobotDynamicsError, match="all_turns would give"):
         robot.inverse_kinematics(robot.forward_kinematics(np.ones(5)), all_turns=True)
 

@@ -102,7 +102,7 @@ class Arm:
         self.ros.wait_until(lambda: self.states and self.time >= stamp, "the states to catch up")
 
     def wait_for_status(self, node, condition):
-        """Return the values of the next diagnostic status of a node for which the condition holds."""
+        """Return the values of a node's next diagnostic status that meets the condition."""
         self._reports.clear()
 
         def found():

@@ -23,7 +23,8 @@ def block(mass=2.0, damping=0.0, friction=0.0, limit=1e3, effort=0.0, axis="1 0 
           <inertia ixx="1e-9" iyy="1e-9" izz="1e-9" ixy="0" ixz="0" iyz="0"/></inertial></link>
         <joint name="slide" type="prismatic"><parent link="base"/><child link="block"/>
           <axis xyz="{axis}"/><dynamics damping="{damping}" friction="{friction}"/>
-          <limit lower="{-limit}" upper="{limit}" effort="{effort}" velocity="0"/></joint></robot>""",
+          <limit lower="{-limit}" upper="{limit}" effort="{effort}" velocity="0"/>
+        </joint></robot>""",
         **options,
     )
 

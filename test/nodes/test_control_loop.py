@@ -2,6 +2,9 @@
 
 import numpy as np
 import pytest
+
+pytest.importorskip("rclpy", reason="the node tests need ROS 2")
+
 from geometry_msgs.msg import PoseStamped, WrenchStamped
 from numpy.testing import assert_allclose, assert_array_equal
 from rosgraph_msgs.msg import Clock

@@ -6,6 +6,9 @@ import signal
 
 import numpy as np
 import pytest
+
+pytest.importorskip("rclpy", reason="the node tests need ROS 2")
+
 from geometry_msgs.msg import PoseStamped, WrenchStamped
 from numpy.testing import assert_allclose
 from sensor_msgs.msg import JointState
@@ -84,12 +87,15 @@ def test_the_simulator_outlives_its_controller(ros, policy):
     assert ros.set_parameters("simulator", command_timeout=0.3).successful
     ros.wait_for_output(arm.simulator, "Lost the controller")
     arm.wait_for_status("simulator", lambda status: status.level == WARN)
+    arm.catch_up()
     spread = np.ptp([state.position for state in arm.run_for(0.5)], axis=0).max()
     assert spread == 0 if policy == "brake" else spread > 0.01
 
     assert ros.set_parameters("simulator", command_timeout=50).successful
     arm.start_controller()
     arm.wait_for_status("simulator", lambda status: status.level == OK)
+    arm.catch_up()
+    arm.run_for(0.02)
     ros.wait_until(lambda: np.abs(arm.states[-1].velocity).max() < 1e-9, "rest")
     assert abs(arm.states[-1].effort[0]) > 0
     assert policy == "limp" or np.abs(arm.q - [0.4, 0.3]).max() < 1e-3

@@ -277,8 +277,10 @@ def test_joints_left_out_follow_joint_states(ros):
     assert_allclose(here.solutions[0].position, [up, -up])
 
 
+@pytest.mark.full_ros
 def test_a_target_in_a_tf_frame(ros):
-    tf2_ros = pytest.importorskip("tf2_ros", reason="tf2_ros is not among the ROS wheels")
+    import tf2_ros
+
     ros.start("kinematics", robot_description=POINTER)
     mount = tf2_ros.TransformStamped(header=Header(frame_id="base"), child_frame_id="camera")
     mount.transform.translation.z = 3.0

@@ -1,13 +1,16 @@
-"""Kinematics and dynamics beside Pinocchio, and free motion beside MuJoCo."""
+"""Kernels beside Pinocchio and the Robotics Toolbox, and free motion beside MuJoCo."""
 
+import tempfile
 from collections.abc import Iterator
 
 import mujoco
 import mujoco.rollout
 import numpy as np
 import pinocchio as pin
+import roboticstoolbox
 from numpy.testing import assert_allclose
-from side_by_side import Row, best_times
+from roboticstoolbox.models.URDF.URDFRobot import URDF_file
+from side_by_side import Row, best_times, written
 
 from robot_dynamics import Robot, simulate
 
@@ -83,6 +86,18 @@ def mujoco_rows(name: str, robot: Robot) -> Iterator[Row]:
     assert_allclose(ours, theirs, rtol=0, atol=1e-5, err_msg="free motion")
     times = best_times(statements, names, 1, 5)
     yield Row("Free motion by RK4, a step", name, "MuJoCo", *(time / STEPS for time in times))
+
+
+def toolbox_rows(name: str, robot: Robot) -> Iterator[Row]:
+    """Time the Toolbox's compiled kinematics, after checking that the answers agree to 1e-9."""
+    with tempfile.TemporaryDirectory() as folder:
+        links = URDF_file(written(robot, folder))[0]
+    chain = roboticstoolbox.Robot(links).ets(end=robot.tip)
+    names = {"robot": robot, "chain": chain, "q": 0.1 * np.arange(1, robot.dof + 1)}
+    for work, theirs in (("One call: FK", "eval"), ("One call: Jacobian", "jacob0")):
+        statements = [SINGLE_CALLS[work][0], f"chain.{theirs}(q)"]
+        assert_allclose(*(_answer(each, names) for each in statements), atol=1e-9, err_msg=work)
+        yield Row(work, name, "Robotics Toolbox", *best_times(statements, names, 2000, 30))
 
 
 def _answer(statement: str, names: dict) -> np.ndarray:

@@ -1,6 +1,6 @@
-"""Inverse kinematics beside OptIK, ssik and EAIK: speed, completeness and solve rates.
+"""Inverse kinematics beside OptIK, ssik and EAIK: completeness, solve rates, and run.py's timings.
 
-ROBOT_CORPUS=FOLDER python benchmarks/ik.py [--poses 1000] [speed] [completeness] [redundant]
+ROBOT_CORPUS=FOLDER python benchmarks/ik.py [--poses 1000] [completeness] [redundant]
 """
 
 import argparse
@@ -16,7 +16,7 @@ import numpy as np
 import optik
 import ssik
 from eaik.IK_HP import HPRobot
-from side_by_side import Row, best_times, one_core, robots
+from side_by_side import Row, best_times, written
 from ssik.prebuilt.fanuc import crx10ial_ik
 from ssik.prebuilt.kinova import gen3_lite_ik, jaco2_ik
 from ssik.prebuilt.ufactory import xarm6_ik
@@ -27,7 +27,7 @@ from robot_dynamics.geometry.vectors import FloatArray
 
 TIMED_POSES = 500
 ROUNDS = 7
-BUNDLED = ("aristo", "puma560", "rx90", "ur5")
+BUNDLED = ("aristo", "puma560", "rx90", "ur5", "gripper_arm")
 SIX_AXES = {
     "abb_irb1200.urdf": "tool0",
     "abb_irb6700.urdf": "tool0",
@@ -50,6 +50,7 @@ SSIK_MODULES = {
     "kinova_j2n6s300.urdf": jaco2_ik,
     "xarm6.urdf": xarm6_ik,
 }
+WITHOUT_SSIK = ("random 6R 2", "random 6R 3")
 SEVEN_AXES = {
     "panda.urdf": "panda_hand_tcp",
     "iiwa14_drake.urdf": "iiwa_link_ee",
@@ -57,16 +58,12 @@ SEVEN_AXES = {
 }
 
 
-def speed_rows() -> list[Row]:
-    """Return the comparisons on one core, each after a check of the answers."""
-    arms = robots()
-    with one_core():
-        return [
-            *(_one_solution(name, robot) for name, robot in arms.items()),
-            _beside_ssik("All solutions, UR5", "UR5", arms["UR5"], ur5_ik),
-            _beside_eaik("All solutions, UR5", "UR5", arms["UR5"]),
-            _beside_ssik("All solutions, general 6R", "CRX", arms["CRX"], crx10ial_ik),
-        ]
+def speed_rows(arms: dict[str, Robot]) -> Iterator[Row]:
+    """Time each kind of question, after a check of the answers."""
+    yield from (_one_solution(name, robot) for name, robot in arms.items())
+    yield _beside_ssik("All IK solutions", "UR5", arms["UR5"], ur5_ik)
+    yield _beside_ssik("All IK solutions", "CRX", arms["CRX"], crx10ial_ik)
+    yield _beside_eaik("All IK solutions", "UR5", arms["UR5"])
 
 
 def _one_solution(name: str, robot: Robot) -> Row:
@@ -74,7 +71,7 @@ def _one_solution(name: str, robot: Robot) -> Row:
     poses = robot.forward_kinematics(_configurations(robot, TIMED_POSES, 1))
     seeds = _configurations(robot, TIMED_POSES, 2)
     with tempfile.TemporaryDirectory() as folder:
-        peer = optik.Robot.from_urdf_file(_written(robot, folder), robot.base, robot.tip)
+        peer = optik.Robot.from_urdf_file(written(robot, folder), robot.base, robot.tip)
     peer.set_parallelism(1)
     config = optik.SolverConfig()
     questions, as_lists = (
@@ -148,10 +145,11 @@ def completeness(count: int) -> Iterator[str]:
         poses, carrying = robot.forward_kinematics(q), np.abs(robot.jacobian(q[0])).any(axis=0)
         results = robot.inverse_kinematics(poses, None, True, False)
         ours = _tally(robot, q, [result.solutions[:, carrying] for result in results], carrying)
-        peer = _ssik_for(name, robot)
-        found = (peer.solve(peer.fk(one), respect_limits=False) for one in q[:, carrying])
-        answers = [[solution.q for solution in solutions] for solutions in found]
-        theirs = _tally(robot, q, answers, carrying)
+        theirs: tuple[Any, ...] = ("", "", "")
+        if name not in WITHOUT_SSIK:
+            peer = _ssik_for(name, robot)
+            found = (peer.solve(peer.fk(one), respect_limits=False) for one in q[:, carrying])
+            theirs = _tally(robot, q, [[each.q for each in some] for some in found], carrying)
         yield f"| {name} | {ours[0]} | {ours[1]:.0e} | {ours[2]} | {theirs[0]} | {theirs[2]} |"
 
 
@@ -183,18 +181,12 @@ def _ssik_for(name: str, robot: Robot) -> Any:
     if name in SSIK_MODULES:
         return SSIK_MODULES[name]
     with tempfile.TemporaryDirectory() as folder:
-        return ssik.Manipulator.from_urdf(_written(robot, folder), base=robot.base, ee=robot.tip)
+        return ssik.Manipulator.from_urdf(written(robot, folder), base=robot.base, ee=robot.tip)
 
 
 def _vendor_robot(file: str, tip: str) -> Robot:
     folder = Path(os.environ["ROBOT_CORPUS"])
     return Robot.load(folder / file, tip=tip, package_paths=[folder / "xacro_sets"])
-
-
-def _written(robot: Robot, folder: str) -> str:
-    path = Path(folder, "robot.urdf")
-    path.write_text(robot.to_urdf())
-    return str(path)
 
 
 def _configurations(robot: Robot, count: int, seed: int) -> FloatArray:
@@ -236,17 +228,9 @@ def _timed(ours: Callable[[], Any], theirs: Callable[[], Any]) -> list[float]:
     return [time / TIMED_POSES for time in times]
 
 
-def _speed(_: int) -> Iterator[str]:
-    yield "| Work | Robot | Peer | Ours (µs) | Peer (µs) | Ratio | Note |"
-    yield "|---|---|---|---|---|---|---|"
-    for work, robot, peer, ours, theirs, note in speed_rows():
-        times = f"{ours * 1e6:.1f} | {theirs * 1e6:.1f} | {theirs / ours:.1f}"
-        yield f"| {work} | {robot} | {peer} | {times} | {note} |"
-
-
 def main() -> None:
     """Print the tables that were asked for, or all."""
-    tables = {"speed": _speed, "completeness": completeness, "redundant": solve_rates}
+    tables = {"completeness": completeness, "redundant": solve_rates}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of: {', '.join(tables)}")
     parser.add_argument("--poses", type=int, default=1000, help="for each arm")

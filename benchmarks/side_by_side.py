@@ -41,6 +41,13 @@ def robots() -> dict[str, Robot]:
         }
 
 
+def written(robot: Robot, folder: str) -> str:
+    """Return the path of the robot as a URDF file, for a peer to read."""
+    path = Path(folder, "robot.urdf")
+    path.write_text(robot.to_urdf())
+    return str(path)
+
+
 @contextmanager
 def one_core() -> Iterator[None]:
     """Keep this thread, and so any batch, to a single core."""

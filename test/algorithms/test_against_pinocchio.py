@@ -7,7 +7,6 @@ from support.reference import (
     assert_same_kinematics,
     close,
     corpus_file,
-    pinocchio,
 )
 
 from robot_dynamics import Robot
@@ -68,15 +67,12 @@ def test_local_axes_all_frames_and_energies():
 def test_joint_reactions():
     robot, reference = both(AWKWARD_URDF)
     q, qd, qdd = np.random.default_rng(0).uniform(-2, 2, (3, robot.dof))
-    reference.inverse_dynamics(q, qd, qdd)
-    forces = [reference.data.f[reference.model.getJointId(name)] for name in robot.joint_names]
-    close(robot.joint_reactions(q, qd, qdd), [force.vector for force in forces])
+    forces = [reference.joint_reaction(q, qd, qdd, name) for name in robot.joint_names]
+    close(robot.joint_reactions(q, qd, qdd), forces)
 
 
 def test_a_payload():
     robot, reference = both(AWKWARD_URDF)
     com, tensor = np.array([0.1, -0.2, 0.3]), np.array([[5, 1, -1], [1, 4, 0.5], [-1, 0.5, 6]]) / 99
-    frame = reference.model.frames[reference.model.getFrameId("link7")]
-    payload = pinocchio.Inertia(2.5, com, tensor)
-    reference.model.appendBodyToJoint(frame.parentJoint, payload, frame.placement)
+    reference.add_payload(2.5, com, tensor, "link7")
     assert_same_dynamics(robot.with_payload(9).with_payload(2.5, com, tensor), reference)

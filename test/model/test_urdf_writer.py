@@ -53,7 +53,7 @@ def test_names_stay_text(load_file):
     text = to_urdf(model)
     assert text.isascii()
     assert model_from_urdf(text).name == name
-    assert list(Reference(text, [name]).model.names)[1:] == [name]
+    assert Reference(text, [name]).moving_joints() == [name]
 
 
 def test_a_found_mesh_is_kept_and_a_missing_one_is_replaced(tmp_path, load_file):

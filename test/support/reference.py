@@ -53,6 +53,14 @@ class Reference:
             return np.eye(4)
         return self.data.oMf[self._frame(self.base)].inverse().homogeneous
 
+    def moving_joints(self):
+        return list(self.model.names)[1:]
+
+    def add_payload(self, mass, com, tensor, frame):
+        carrier = self.model.frames[self._frame(frame)]
+        payload = pinocchio.Inertia(mass, com, tensor)
+        self.model.appendBodyToJoint(carrier.parentJoint, payload, carrier.placement)
+
     def forward_kinematics(self, q, frame):
         pinocchio.framesForwardKinematics(self.model, self.data, self._configuration(q))
         return self._base_from_world() @ self.data.oMf[self._frame(frame)].homogeneous
@@ -67,6 +75,10 @@ class Reference:
         rates = (self.coupling @ qd, self.coupling @ qdd)
         torque = pinocchio.rnea(self.model, self.data, self._configuration(q), *rates)
         return self.coupling.T @ torque
+
+    def joint_reaction(self, q, qd, qdd, joint):
+        self.inverse_dynamics(q, qd, qdd)
+        return self.data.f[self.model.getJointId(joint)].vector.copy()
 
     def mass_matrix(self, q):
         upper = np.triu(

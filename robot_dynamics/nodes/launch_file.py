@@ -1,17 +1,32 @@
 """Turn a bring-up into what `ros2 launch` runs."""
 
+import contextlib
+import os
 import shutil
+import signal
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    LogInfo,
+    OpaqueFunction,
+    RegisterEventHandler,
+    Shutdown,
+)
+from launch.event_handlers import OnShutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription
-from robot_dynamics.bringup.description import ENVIRONMENT, Bringup, NodeSpec
+from robot_dynamics.bringup.description import ENVIRONMENT, PACKAGE, Bringup, NodeSpec
 from robot_dynamics.nodes.parameters import Parameter
+
+_STOP_WITH_PARENT = "setpriv --pdeathsig TERM"
+"""SIGTERM ends `ros2 launch` and leaves its nodes running, so have Linux stop them then."""
+_IGNORE_CTRL_C = """sh -c 'trap "" INT; exec "$@"' sh"""
+"""Until a node sets its own handler, Ctrl-C would print a traceback of Python's imports."""
 
 
 def launch_description(
@@ -28,7 +43,13 @@ def launch_description(
     def start(context: Any) -> list[Any]:
         bringup = describe(given)
         notes = [LogInfo(msg=f"warning: {warning}") for warning in bringup.warnings]
-        return [*notes, *(_action(node, _prefix(context)) for node in bringup.nodes)]
+        has_prefix = context.launch_configurations.get("launch-prefix")
+        is_wrapped = not has_prefix and shutil.which("setpriv") is not None
+        actions = [_action(node, _prefix(node) if is_wrapped else None) for node in bringup.nodes]
+        own = [action for action in actions if action.node_package == PACKAGE]
+        stop = RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: _terminate(own)))
+        # A user's `launch-prefix`, such as a debugger, is stopped as launch always does it.
+        return [*notes, *([stop] if is_wrapped else []), *actions]
 
     return LaunchDescription(
         [
@@ -45,17 +66,24 @@ def _declaration(argument: Parameter) -> DeclareLaunchArgument:
     )
 
 
-def _prefix(context: Any) -> str | None:
-    """SIGTERM ends `ros2 launch` and leaves its nodes running, so have Linux stop them then."""
-    if context.launch_configurations.get("launch-prefix") or not shutil.which("setpriv"):
-        return None
-    return "setpriv --pdeathsig TERM"
+def _prefix(node: NodeSpec) -> str:
+    return f"{_STOP_WITH_PARENT} {_IGNORE_CTRL_C}" if node.package == PACKAGE else _STOP_WITH_PARENT
+
+
+def _terminate(actions: Sequence[Node]) -> None:
+    """Stop also the nodes that are still starting, and so ignore the SIGINT of the launch."""
+    for action in actions:
+        pid = (action.process_details or {}).get("pid")
+        if pid and action.return_code is None:
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGTERM)
 
 
 def _action(node: NodeSpec, prefix: str | None) -> Node:
     return Node(
         package=node.package,
         executable=node.name,
+        exec_name=node.name,  # The log would otherwise name each node after its prefix.
         namespace=node.namespace.strip("/") or None,  # Relative, so PushRosNamespace works.
         parameters=[{name: _verbatim(value) for name, value in node.ros_parameters.items()}],
         remappings=list(node.remappings),

@@ -15,6 +15,7 @@ from sensor_msgs.msg import JointState
 from robot_dynamics.robot import Robot
 
 MOVE = re.compile(r"Move \d+ .* max (\S+), final (\S+)")
+ROS2_LAUNCH = pytest.param("ros2 launch", marks=pytest.mark.full_ros)
 UNPACED = ("--set", "simulator.real_time_factor=0")
 AWKWARD_COMMENTS = '<!-- units: m -->\n<!-- link #1, "größe" \\ $(x) 🦾 -->\n'
 
@@ -36,6 +37,13 @@ def children(process):
 def is_alive(pid):
     try:
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def has_loaded(pid, library):
+    try:
+        return library in Path(f"/proc/{pid}/maps").read_text()
     except OSError:
         return False
 
@@ -107,6 +115,7 @@ def test_a_signal_leaves_no_process(ros, number):
     assert "Traceback" not in process.output
 
 
+@pytest.mark.full_ros
 def test_sigterm_to_ros2_launch_leaves_no_process(ros):
     process = ros2_launch(ros, "simulation.launch.py", "robot:=two_link", "rviz:=false")
     ros.wait_for_output(process, "Holding two_link")
@@ -114,6 +123,31 @@ def test_sigterm_to_ros2_launch_leaves_no_process(ros):
     assert len(nodes) == 4
     process.stop(signal.SIGTERM)
     ros.wait_until(lambda: not any(map(is_alive, nodes)), "the nodes to end")
+
+
+@pytest.mark.full_ros
+def test_ros2_launch_names_each_node_in_its_log(ros):
+    process = ros2_launch(ros, "simulation.launch.py", "robot:=two_link", "rviz:=false")
+    ros.wait_for_output(process, "Holding two_link")
+    assert re.search(r"\[controller-\d\] .*Holding two_link", process.output)
+
+
+@pytest.mark.parametrize("launcher", [ROS2_LAUNCH, "robot-dynamics launch"])
+def test_ctrl_c_while_the_nodes_start_prints_no_traceback(ros, launcher):
+    if launcher == "ros2 launch":
+        process = ros2_launch(ros, "simulation.launch.py", "robot:=two_link", "rviz:=false")
+    else:
+        process = launch(ros, "two_link")
+
+    def importing():
+        return [pid for pid in children(process) if has_loaded(pid, "numpy")]
+
+    ros.wait_until(lambda: len(importing()) >= 3, "the nodes to begin their imports")
+    nodes = children(process)
+    assert process.stop(signal.SIGINT) == 0
+    assert not any(map(is_alive, nodes))
+    assert "Traceback" not in process.output
+    assert "failed to terminate" not in process.output
 
 
 def test_the_simulator_outlives_a_controller_that_is_stopped(ros):
@@ -128,7 +162,7 @@ def test_the_simulator_outlives_a_controller_that_is_stopped(ros):
     assert process.stop() == 0
 
 
-@pytest.mark.parametrize("launcher", ["launch file", "parameter file"])
+@pytest.mark.parametrize("launcher", [ROS2_LAUNCH, "parameter file"])
 def test_every_node_gets_the_description_byte_for_byte(ros, launcher):
     text = Robot.load("two_link").to_urdf().replace("<link ", AWKWARD_COMMENTS + "<link ", 1)
     if launcher == "parameter file":

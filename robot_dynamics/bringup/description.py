@@ -1,5 +1,6 @@
 """Which nodes a bring-up starts, and with what parameters."""
 
+import os
 import re
 import warnings
 from collections.abc import Mapping, Sequence
@@ -194,7 +195,10 @@ def _state_publisher(request: _Request, robot: Robot, simulated: Mapping[str, An
 def _rviz(request: _Request, robot: Robot, simulated: Mapping[str, Any]) -> NodeSpec:
     stage = Stage.of(robot.model, simulated["initial_positions"])
     fitting = stage, robot.base, simulated["frame_prefix"]
-    config = request.options["rviz_config"] or rviz_config.write_for_this_process(*fitting)
+    own = os.path.expanduser(request.options["rviz_config"])
+    if own and not os.path.isfile(own):  # RViz would open its empty default without a word.
+        raise RobotDynamicsError(f"rviz_config {own}: there is no such file.")
+    config = own or rviz_config.write_for_this_process(*fitting)
     return request.spec(
         "rviz2",
         {"use_sim_time": simulated["use_sim_time"]},

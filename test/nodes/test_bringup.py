@@ -83,6 +83,14 @@ def test_a_robot_without_masses_is_refused_before_any_node_starts(tmp_path):
     assert nodes(robot=str(tmp_path / "arm.yaml"), estimate_inertia="true")
 
 
+def test_an_rviz_file_of_the_users_must_exist(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    with pytest.raises(RobotDynamicsError, match=r"own\.rviz: there is no such file"):
+        nodes(rviz_config="~/own.rviz")
+    (tmp_path / "own.rviz").touch()
+    assert nodes(rviz_config="~/own.rviz")["rviz2"].arguments[1] == str(tmp_path / "own.rviz")
+
+
 def test_the_services_alone_wait_for_the_users_robot():
     (node,) = description.kinematics({"tip": "tool0", "namespace": "arm"}).nodes
     assert (node.name, node.remappings, node.parameters["tip"]) == ("kinematics", (), "tool0")

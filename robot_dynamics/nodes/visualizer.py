@@ -59,6 +59,7 @@ class Visualizer(ViewerNode):
         self._publish_body()
         if self.view.stage.is_turned:
             self._publish_upright_frame()
+        self.view.rehearse()
         self._layers = [Layer(self, name) for name in LAYERS]
         self._target = TargetServer(self)  # Last, since RViz waits only a second for its reply.
 

@@ -37,6 +37,7 @@ class Web(ViewerNode):
         if warning:
             self.get_logger().warning(warning)
             self.view.robot = Robot(model, self.robot.backend)
+        self.view.rehearse()
         self._wishes: SimpleQueue[Callable[[], None]] = SimpleQueue()
         commands = Commands(self.move_to, self._set_law, self._pause, self._reset)
         self._scene = Scene(self._server, self.view, self._wishes.put)

@@ -5,8 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from robot_dynamics.geometry.poses import to_axis_angle
+from robot_dynamics.geometry.transforms import transform
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.ik.result import IKResult, IKStatus
+from robot_dynamics.kernels.sampling import home_configuration, spread_configurations
 from robot_dynamics.robot import Robot
 from robot_dynamics.viz.freedom import SLACK, Freedom
 
@@ -16,6 +18,10 @@ _MOST_SOLUTIONS = 16
 _TURNING_STEPS = 30
 _LARGEST_STEP = 0.4
 _SAME = 1e-3
+_AT_A_FORK = 1e-2
+"""Branches of solutions meet where the Jacobian's least singular value is below this share."""
+_AS_NEAR = 1.5
+"""From there, solutions up to this many times as far as the nearest are as good."""
 _REASONS = {
     IKStatus.UNREACHABLE: "Out of reach",
     IKStatus.OUTSIDE_LIMITS: "Outside the joint limits",
@@ -53,6 +59,16 @@ class Reach:
         others = [other for other in result.solutions if not self.look_alike(q, other)]
         return [q, *others][:_MOST_SOLUTIONS]
 
+    def rehearse(self) -> None:
+        """Solve for poses of every kind, so that no drag waits for the compiler."""
+        robot = self._robot
+        home = home_configuration(robot.model)  # It is often singular, which has code of its own.
+        for q in (home, *spread_configurations(robot.model, 2)):
+            for shift in (0.0, -0.3, 0.3, 3.0):
+                away = transform(translation=np.full(3, shift * self._size)).astype(float)
+                self.alternatives(self.solve(away @ robot.forward_kinematics(q), home)[0])
+        robot.frame_poses(home)
+
     def look_alike(self, q: FloatArray, other: FloatArray) -> bool:
         """Return whether the two differ by whole turns at most."""
         difference = np.where(self._is_revolute, np.sin((q - other) / 2) * 2, q - other)
@@ -65,15 +81,31 @@ class Reach:
     def _nearest(self, target: FloatArray, seed: FloatArray) -> tuple[FloatArray, str]:
         result = self._attempt(target, seed)
         if result:
-            return result.solutions[0], ""
+            return self._highest(target, seed, result.solutions[0]), ""
         # The closest positions may lie on any branch, so ask again for the pose that they give.
         pose = self._robot.forward_kinematics(result.closest)
         again = self._attempt(pose if target.ndim == 2 else pose[:3, 3], seed)
         return again.solutions[0] if again else seed, _REASONS[result.status]
 
-    def _attempt(self, target: FloatArray, seed: FloatArray) -> IKResult:
+    def _highest(self, target: FloatArray, seed: FloatArray, nearest: FloatArray) -> FloatArray:
+        """A straight elbow can bend either way, so bend it up and not through the floor."""
+        robot = self._robot
+        jacobian = robot.jacobian(seed) / np.repeat([self._size, 1.0], 3)[:, None]
+        rank = 6 if self.freedom.full else self.freedom.position_rank
+        values = np.linalg.svd(jacobian[: 6 if self.freedom.full else 3], compute_uv=False)
+        if not rank or values[rank - 1] > _AT_A_FORK * values[0]:
+            return nearest
+        choices = np.vstack((nearest, self._attempt(target, seed, all_solutions=True).solutions))
+        distances = np.linalg.norm(choices - seed, axis=1)
+        choices = choices[distances <= _AS_NEAR * distances[0]]
+        depths = (robot.frame_poses(choices)[..., :3, 3] @ robot.gravity).mean(axis=1)
+        return choices[np.argmax(depths <= depths.min() + _SAME * self._size)]
+
+    def _attempt(
+        self, target: FloatArray, seed: FloatArray, all_solutions: bool = False
+    ) -> IKResult:
         return self._robot.inverse_kinematics(
-            target, seed, position_tolerance=SLACK * self._size, timeout=_TIMEOUT
+            target, seed, all_solutions, position_tolerance=SLACK * self._size, timeout=_TIMEOUT
         )
 
     def _turned_towards(self, rotation: FloatArray, q: FloatArray) -> FloatArray:

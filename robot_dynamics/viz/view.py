@@ -48,6 +48,12 @@ class View:
         self._solved_at = -np.inf
         self._drawn: dict[str, tuple[Hashable, Drawing]] = {}
 
+    def rehearse(self) -> None:
+        """Compile what dragging and the layers need, which would else freeze the picture later."""
+        if self.reach is not None:
+            self.reach.rehearse()
+            self.draw("manipulability", 0.0)
+
     def observe(self, time: float, run: str, q: FloatArray, efforts: FloatArray) -> None:
         """Take a state and its time (s). `run` changes when the simulator is reset."""
         if run != self.run or time < self.time:

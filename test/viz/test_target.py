@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 from robot_dynamics import Robot
+from robot_dynamics.codegen.kernel import Kernel
 from robot_dynamics.geometry.poses import make_pose
 from robot_dynamics.viz.freedom import Freedom
 from robot_dynamics.viz.reach import Reach
 from robot_dynamics.viz.target import Target
+from robot_dynamics.viz.view import LAYERS, View
 
 
 @pytest.mark.parametrize(
@@ -73,6 +75,37 @@ def test_the_arm_stretches_towards_a_target_out_of_reach():
     _, reached, problem = drag("two_link", [0, 0], make_pose([1, 3, 0]))
     assert problem == "Out of reach"
     assert reached[:3, 3] == pytest.approx([2.4, 1.8, 0], abs=0.15)
+
+
+@pytest.mark.parametrize("name", ["ur5", "two_link"])
+@pytest.mark.parametrize("share", [0.02, 0.1, 0.4])
+def test_a_straight_elbow_bends_up(name, share):
+    robot = Robot.load(name)
+    straight = np.zeros(robot.dof)
+    pose = robot.forward_kinematics(straight)
+    pose[0, 3] *= 1 - share
+    q, problem = View(robot, 0).reach.solve(pose, straight)
+    rises = (robot.frame_poses(straight) - robot.frame_poses(q))[:, :3, 3] @ robot.gravity
+    assert not problem
+    assert rises.min() > -1e-2 and rises.max() > 0.1
+
+
+def test_a_bent_elbow_stays_on_its_side():
+    robot, down = Robot.load("two_link"), np.array([-0.3, 0.9])
+    q, _ = Reach(robot, 3.0).solve(robot.forward_kinematics(down + 0.1), down)
+    assert q == pytest.approx(down + 0.1, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["two_link", "five_axis", "ur5", "panda"])
+def test_nothing_is_compiled_after_the_rehearsal(name, monkeypatch):
+    view = View(Robot.load(name), 1.0)
+    view.rehearse()
+    monkeypatch.setattr(Kernel, "__init__", lambda *_, **__: pytest.fail("a kernel was built late"))
+    for shift in np.random.default_rng(0).normal(size=(8, 3)) * 0.4 * view.stage.size:
+        q, _ = view.reach.solve(make_pose(shift) @ view.robot.forward_kinematics(view.q), view.q)
+        view.expect(np.array([view.q, q]), 0.0)
+    for layer in LAYERS:
+        view.draw(layer, 1.0)
 
 
 def test_the_target_follows_others_goals_but_not_the_echo_of_its_own():

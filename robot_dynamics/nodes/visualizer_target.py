@@ -142,6 +142,7 @@ def _arrow(reach: FloatArray, color: Color) -> Marker:
     return Marker(
         type=Marker.ARROW,
         points=to_points(np.outer((0.55, 0.88), reach)),
-        scale=Vector3(x=0.07 * length, y=0.16 * length, z=0.17 * length),
+        # The head is wide enough to show round a slide that runs through it.
+        scale=Vector3(x=0.09 * length, y=0.27 * length, z=0.2 * length),
         color=to_color(color),
     )

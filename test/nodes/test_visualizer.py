@@ -20,9 +20,12 @@ from visualization_msgs.srv import GetInteractiveMarkers
 from robot_dynamics import Robot
 from robot_dynamics.bringup import description
 from robot_dynamics.geometry.poses import make_pose
+from robot_dynamics.model.visuals import Box
 from robot_dynamics.nodes.base import LATCHED, NEWEST
 from robot_dynamics.nodes.messages import from_pose, from_quaternion, to_pose
-from robot_dynamics.viz.view import LAYERS
+from robot_dynamics.nodes.visualizer_target import _handles
+from robot_dynamics.viz.stage import TARGET_SIZE
+from robot_dynamics.viz.view import LAYERS, View
 
 START = [0.0, -1.2, 1.5, -1.9, -1.5, 0.0]
 TARGET = "/cell/visualizer/target"
@@ -126,6 +129,15 @@ def test_the_target_has_six_axes_and_sits_on_the_tip(at_home):
         axes = [from_quaternion(control.orientation, "")[:, 0].round(9) for control in controls]
         assert [axis.tolist() for axis in axes] == [[1, 0, 0], [0, 1, 0], [0, 0, 1]]
         assert all(control.markers for control in controls)
+
+
+def test_a_scaras_slide_does_not_hide_the_vertical_arrows():
+    view = View(Robot.load("scara", backend="python"), 0)
+    shapes = [visual.shape for link in view.robot.model.links for visual in link.visuals]
+    slide = max((shape.size for shape in shapes if isinstance(shape, Box)), key=max)
+    controls = _handles(view.reach.freedom, TARGET_SIZE * view.stage.size, False)
+    (vertical,) = (control for control in controls if control.name == "move_z")
+    assert all(arrow.scale.y > 1.25 * math.hypot(*slide[:2]) for arrow in vertical.markers)
 
 
 def test_a_drag_moves_the_arm_and_is_echoed_in_sequence(at_home):

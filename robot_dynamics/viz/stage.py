@@ -47,11 +47,17 @@ class Stage:
 
     @classmethod
     def of(cls, model: Model, start: Sequence[float] = ()) -> "Stage":
-        """Return the stage for a robot that starts at these joint positions, or at its default."""
+        """Return the stage for a robot, with these joint positions in the first view too.
+
+        They change only `focus` and `distance`, since the node that draws does not know them.
+        """
         upright = _upright(model.gravity.astype(float))
         configurations = spread_configurations(model, _SAMPLES)
-        configurations[0] = start if len(start) in (1, model.dof) else home_configuration(model)
-        poses = Robot(model, "python").frame_poses(configurations)
+        configurations[0] = configurations[-1] = home_configuration(model)
+        if len(start) in (1, model.dof):
+            configurations[-1] = start
+        every_pose = Robot(model, "python").frame_poses(configurations)
+        poses, firsts = every_pose[:-1], every_pose[[0, -1]]
         points = _outline(model, poses) @ upright
         origins = poses[..., :3, 3] @ upright
         # Where the points move about, which need not be the base's origin.
@@ -64,8 +70,9 @@ class Stage:
             height -= 0.05 * size
         else:
             points[..., 2] = np.maximum(points[..., 2], height)
-        tip = origins[0, [link.name for link in model.links].index(model.tip or model.base)]
-        start_in_view = np.vstack((points[0], tip + TARGET_SIZE * size * _UP))
+        tip = [link.name for link in model.links].index(model.tip or model.base)
+        handles = firsts[:, tip, :3, 3] @ upright + TARGET_SIZE * size * _UP
+        start_in_view = np.vstack((*_outline(model, firsts) @ upright, handles))
         focus, radius = _framing(start_in_view, points, size, 0.5 if normal is None else 0.0)
         yaw, pitch = _direction(points[0] - middle, normal)
         margin = 1.15 if normal is None else 1.35

@@ -61,6 +61,16 @@ def test_a_planar_arm_is_seen_from_the_front_and_swings_clear_of_the_floor():
     assert stage.floor[2] < -2.95
 
 
+@pytest.mark.parametrize("start", [[3, -1.2, 1.5, 0, 0, 0], [1.5, 1, 0, 0, 0, 0], [0, -1.57] * 3])
+def test_a_start_pose_is_in_view_and_keeps_the_floor_and_side_that_the_layers_assume(start):
+    robot = Robot.load("ur5", backend="python")
+    usual, stage = Stage.of(robot.model), Stage.of(robot.model, start)
+    assert (stage.yaw, stage.size, *stage.floor) == (usual.yaw, usual.size, *usual.floor)
+    rays = robot.frame_poses(start)[:, :3, 3] - stage.eye
+    cosines = rays @ (stage.focus - stage.eye) / stage.distance / np.linalg.norm(rays, axis=1)
+    assert cosines.min() > np.cos(FIELD_OF_VIEW / 2)
+
+
 def started(**given):
     return {node.name: node for node in description.simulation(given).nodes}
 

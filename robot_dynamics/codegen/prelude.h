@@ -11,6 +11,12 @@ INLINE lanes choose(lane_bits mask, lanes a, lanes b) {
   return (lanes)((mask & (lane_bits)a) | (~mask & (lane_bits)b));
 }
 
+INLINE int in_every_lane(lane_bits mask) {
+  long long all = -1;
+  EACH_LANE all &= mask[lane];
+  return all != 0;
+}
+
 APART void library_sines(const lanes *angle, lanes *sine, lanes *cosine) {
   EACH_LANE if (!(__builtin_fabs((*angle)[lane]) <= 1e6)) {
     (*sine)[lane] = __builtin_sin((*angle)[lane]);
@@ -35,13 +41,44 @@ APART void lane_sines(lanes angle, lanes *sine, lanes *cosine) {
   lane_bits quadrant = (lane_bits)shifted & 3, odd = -(quadrant & 1);
   *sine = (lanes)((lane_bits)choose(odd, c, s) ^ ((quadrant & 2) << 62));
   *cosine = (lanes)((lane_bits)choose(odd, s, c) ^ (((quadrant + 1) & 2) << 62));
-  lane_bits ordinary = (lane_bits)(angle * angle <= 1e12);
-  long long all_ordinary = -1;
-  EACH_LANE all_ordinary &= ordinary[lane];
-  if (__builtin_expect(!all_ordinary, 0)) {
+  if (__builtin_expect(!in_every_lane((lane_bits)(angle * angle <= 1e12)), 0)) {
     lanes copy = angle;
     library_sines(&copy, sine, cosine);
   }
+}
+
+APART void library_atan2(const lanes *y, const lanes *x, lanes *angle) {
+  EACH_LANE if (!((*angle)[lane] == (*angle)[lane]))
+    (*angle)[lane] = __builtin_atan2((*y)[lane], (*x)[lane]);
+}
+
+/* Several times faster than the C library's, and within 3 units in the last place. Reduce to
+   [-pi/8, pi/8], where a Chebyshev fit is exact to 6e-18. Two zeros, huge numbers, infinities and
+   NaN come out of that as NaN, and go to the library. */
+APART lanes lane_atan2(lanes y, lanes x) {
+  const long long sign = -0x7fffffffffffffffLL - 1;
+  const double quarter_pi = 0x1.921fb54442d18p-1;
+  lanes rise = (lanes)((lane_bits)y & ~sign), run = (lanes)((lane_bits)x & ~sign);
+  lane_bits steep = (lane_bits)(rise > run);
+  lanes low = choose(steep, run, rise), high = choose(steep, rise, run), sum = low + high;
+  lane_bits diagonal = (lane_bits)(low > 0.4142135623730951 * high);
+  lanes t = choose(diagonal, low - high, low) / choose(diagonal, sum, high);
+  lanes t2 = t * t, t4 = t2 * t2, t8 = t4 * t4;
+  lanes angle = t + t * t2 * (-0.3333333333333333 + t2 * 0.19999999999995516
+      + t4 * (-0.14285714284665682 + t2 * 0.11111111015187018)
+      + t8 * (-0.0909090457530649 + t2 * 0.07692183125376892
+              + t4 * (-0.06664510525508936 + t2 * 0.05858140904866328))
+      + t8 * t8 * (-0.050854078345894844 + t2 * 0.03923044778479309 - t4 * 0.019175404711104935));
+  angle = choose(diagonal, quarter_pi + angle, angle);
+  angle = choose(steep, 2 * quarter_pi - angle, angle);
+  angle = choose((lane_bits)x < 0, 4 * quarter_pi - angle, angle) + (sum - sum);
+  angle = (lanes)((lane_bits)angle | ((lane_bits)y & sign));
+  if (__builtin_expect(!in_every_lane((lane_bits)(angle == angle)), 0)) {
+    lanes copies[] = {y, x, angle};
+    library_atan2(copies, copies + 1, copies + 2);
+    return copies[2];
+  }
+  return angle;
 }
 
 #ifdef BATCH
@@ -54,7 +91,6 @@ typedef lanes real;
   APART real name parameters { real result; EACH_LANE result[lane] = value; return result; }
 BY_LANE(op_sqrt, (real x), __builtin_sqrt(x[lane]))
 BY_LANE(op_floor, (real x), __builtin_floor(x[lane]))
-BY_LANE(op_atan2, (real y, real x), __builtin_atan2(y[lane], x[lane]))
 INLINE real op_absolute(real x) { return (real)((lane_bits)x & 0x7fffffffffffffffLL); }
 #define SINES(name, count, ...) \
   real name[] = {__VA_ARGS__}, name##_sin[count], name##_cos[count]; \
@@ -68,7 +104,6 @@ typedef double real;
 #define FIRST(x) ((x)[0])
 #define op_sqrt __builtin_sqrt
 #define op_floor __builtin_floor
-#define op_atan2 __builtin_atan2
 #define op_absolute __builtin_fabs
 /* One state's angles share the lanes. */
 #define SINES(name, count, ...) \
@@ -98,6 +133,7 @@ APART __attribute__((const)) sine_pair sines(real angle) {
 }
 INLINE real op_sin(real angle) { return sines(angle).sine; }
 INLINE real op_cos(real angle) { return sines(angle).cosine; }
+INLINE real op_atan2(real y, real x) { return FIRST(lane_atan2(AS_LANES(y), AS_LANES(x))); }
 
 INLINE real op_less(real a, real b) { return TRUTH(a < b); }
 INLINE real op_less_equal(real a, real b) { return TRUTH(a <= b); }

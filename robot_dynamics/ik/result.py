@@ -18,7 +18,7 @@ class IKStatus(Enum):
     """The search gave up."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class IKResult:
     """The answer for one target. It is true if the target was solved."""
 

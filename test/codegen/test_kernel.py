@@ -56,6 +56,20 @@ def test_sines_are_accurate_for_any_angle_and_pass_nan(backend):
     assert_allclose(np.transpose([call(x) for x in angles.tolist()]), expected, rtol=0, atol=4e-16)
 
 
+def test_atan2_is_accurate_at_any_scale_and_keeps_its_special_cases(backend):
+    random = np.random.default_rng(2)
+    special = [0.0, -0.0, 1.0, -1.0, 5e-324, -1e-310, 1.7e308, -1.6e308, np.inf, -np.inf, np.nan]
+    usual = random.normal(size=(20_000, 2))
+    wide = usual[:4000] * 10.0 ** random.uniform(-150, 150, (4000, 2))
+    pairs = np.vstack(([(y, x) for y in special for x in special], usual, wide))
+    expected = np.array([math.atan2(*pair) for pair in pairs])
+    call, known = build(lambda x: scalar.atan2(*x), [PAIR], backend).call, ~np.isnan(expected)
+    for angles in (call(pairs), np.array([call(pair) for pair in pairs])):
+        assert np.isnan(angles[~known]).all()
+        assert (np.abs(angles - expected) <= 3 * np.spacing(np.abs(expected)))[known].all()
+        assert (np.signbit(angles) == np.signbit(expected))[known].all()
+
+
 def test_division_by_zero_is_infinite(backend):
     call = build(lambda x: x[0] / x[1], [PAIR], backend).call
     assert [call([1, 0]), call([-1, 0])] == [math.inf, -math.inf]

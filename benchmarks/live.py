@@ -33,10 +33,12 @@ EMPTY_SERVER = """
 from rclpy.node import Node
 from std_srvs.srv import Empty
 from robot_dynamics.nodes.process import run
+from robot_dynamics_interfaces.srv import ComputeJacobian, SolveIK
 
 def make():
     node = Node("empty")
-    node.create_service(Empty, "empty", lambda request, reply: reply)
+    for kind in (Empty, SolveIK, ComputeJacobian):
+        node.create_service(kind, kind.__name__, lambda request, reply: reply)
     return node
 
 run(make)
@@ -58,9 +60,9 @@ class Probe:
                 raise SystemExit("The nodes did not answer.")
             self.executor.spin_once(timeout_sec=0.02)
 
-    def client(self, kind: type, name: str) -> Callable[[Any], float]:
-        """Return a function that makes one call and returns how long it took."""
-        client = self.node.create_client(kind, name)
+    def client(self, kind: type, name: str = "") -> Callable[[Any], float]:
+        """Return a function that times one call: with no name, to the server that does nothing."""
+        client = self.node.create_client(kind, name or kind.__name__)
         self.wait(client.service_is_ready)
 
         def call(request: Any) -> float:
@@ -68,7 +70,7 @@ class Probe:
             future = client.call_async(request)
             self.wait(future.done)
             seconds = time.perf_counter() - start
-            assert getattr(future.result(), "success", True), future.result().message
+            assert not name or future.result().success, future.result().message
             return seconds
 
         return call
@@ -139,14 +141,17 @@ def loops_and_services(probe: Probe) -> None:
         rates = probe.loop_rates(20, lambda: solve(poses[random.integers(len(poses))]))
         print(f"Loop asked for 500 Hz, while a client calls IK without pause: {rates}")
         differentiate = probe.client(ComputeJacobian, "kinematics/compute_jacobian")
-        nothing = probe.client(Empty, "empty")
-        times = [
-            (nothing(Empty.Request()), solve(pose), differentiate(jacobian))
-            for pose, jacobian in zip(poses, jacobians, strict=True)
-        ]
-    empty, ik, jacobian = np.median(times, axis=0) * 1e3
-    print(f"Median service call: empty {empty:.2f} ms, IK {ik:.2f} ms ({ik / empty:.2f} times),")
-    print(f"  Jacobian {jacobian:.2f} ms ({jacobian / empty:.2f} times)")
+        calls = {
+            "std_srvs/Empty": (probe.client(Empty), [Empty.Request()] * len(states)),
+            "solve_ik": (solve, poses),
+            "its types, with no work": (probe.client(SolveIK), poses),
+            "compute_jacobian": (differentiate, jacobians),
+            "its types, with no work ": (probe.client(ComputeJacobian), jacobians),
+        }
+        times = [[call(asked[k]) for call, asked in calls.values()] for k in range(len(states))]
+    medians = np.median(times, axis=0) * 1e3
+    for name, median in zip(calls, medians, strict=True):
+        print(f"Median call, {name.strip()}: {median:.2f} ms ({median / medians[0]:.2f} times)")
 
 
 def resident_megabytes(launch: int) -> dict[str, float]:

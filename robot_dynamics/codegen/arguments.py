@@ -12,6 +12,8 @@ from robot_dynamics.codegen.program import Shape
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 
+_REFUSES_RAGGED_ROWS = np.lib.NumpyVersion(np.__version__) >= "1.24.0"
+
 
 @dataclass(frozen=True)
 class Input:
@@ -81,6 +83,8 @@ def _describe(shape: Shape) -> str:
 
 
 def _as_floats(name: str, value: Any) -> FloatArray:
+    if type(value) is np.ndarray and value.dtype == float and value.flags.aligned:
+        return value
     try:
         if isinstance(value, np.ndarray | float | int):
             array = np.asarray(value)
@@ -98,7 +102,7 @@ def _as_floats(name: str, value: Any) -> FloatArray:
 
 
 def _from_sequence(value: Any) -> Any:
-    if np.lib.NumpyVersion(np.__version__) >= "1.24.0":
+    if _REFUSES_RAGGED_ROWS:
         return np.asarray(value)
     with warnings.catch_warnings():  # Older versions only warn of ragged rows.
         warnings.simplefilter("ignore")

@@ -103,10 +103,10 @@ def flag(name: str, value: Any) -> bool:
 
 def positive(name: str, value: Any) -> float:
     """Return the value as a float above zero, which may be infinite."""
-    array = Input(name, ()).batch(value)
-    if array.ndim or not array > 0:
+    number: Any = value if type(value) is float else Input(name, ()).batch(value)
+    if getattr(number, "ndim", 0) or not number > 0:
         raise RobotDynamicsError(f"{name} must be a number above zero, not {value!r:.80}.")
-    return min(float(array), 1e100)
+    return min(float(number), 1e100)
 
 
 def _unit_axis(value: Any) -> tuple[float, ...]:

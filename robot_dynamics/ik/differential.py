@@ -33,10 +33,10 @@ class Differential:
         """Return the measures at q of the Jacobian that `jacobian_at` gives."""
         columns = self._columns(self._model.frame_name(frame))
         share = positive("tolerance", tolerance)
-        rows = 3 if position_only else 6
+        rows, positions = 3 if position_only else 6, self._q.batch(q)
 
         def block_at(step: float | FloatArray) -> FloatArray:
-            return jacobian_at(self._q.batch(q) + step)[..., :rows, columns]
+            return jacobian_at(positions + step)[..., :rows, columns]
 
         steps = generic_values(self._model.dof)
         return measure_singularity(block_at, steps, share)
@@ -73,7 +73,9 @@ class Differential:
         return velocities
 
     def _find_columns(self, frame: str) -> Any:
-        return np.array(carrying_coordinates(self._model, frame), dtype=int)
+        """Return an index; a slice, which copies nothing, where all joints carry the frame."""
+        columns = list(carrying_coordinates(self._model, frame))
+        return slice(None) if columns == list(range(self._model.dof)) else np.array(columns, int)
 
 
 def _common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:

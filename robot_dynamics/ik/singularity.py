@@ -1,5 +1,6 @@
 """How close a Jacobian is to losing rank, and which motions it has lost."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -43,13 +44,21 @@ def measure_singularity(
     jacobian = jacobian_at(0.0)
     values: Any = np.linalg.svd(jacobian, compute_uv=False)
     usual_rank = values.shape[-1]
+    is_square = jacobian.shape[-1] == jacobian.shape[-2]
+    if values.ndim == 1 and usual_rank and values[-1] > tolerance * values[0]:
+        # The common case, without the cost of array operations on single numbers.
+        each, none_lost = values.tolist(), np.empty((0, len(jacobian)))
+        product = math.prod(each)
+        signed = float(np.linalg.det(jacobian)) if is_square else product
+        return Singularity(
+            values, usual_rank, False, signed, product, each[0] / each[-1], none_lost
+        )
     if not (values > tolerance * values[..., :1]).all():
         usual_rank = max(_rank(jacobian_at(step)) for step in steps)
     usual = values[..., :usual_rank]
     rank = (usual > tolerance * values[..., :1]).sum(axis=-1)
     singular = rank < usual_rank
     manipulability = usual.prod(axis=-1)
-    is_square = jacobian.shape[-1] == jacobian.shape[-2]
     determinant = np.linalg.det(jacobian) if is_square else manipulability
     lost = np.empty(rank.shape, dtype=object)
     lost.fill(np.empty((0, jacobian.shape[-2])))

@@ -33,7 +33,7 @@ class Services:
     def solve_ik(self, request: SolveIK.Request, reply: SolveIK.Response) -> None:
         """Find the joint positions for a target."""
         axis = messages.from_vector(request.approach_axis, "approach_axis")
-        has_axis = bool(axis.any())
+        has_axis = any(axis.tolist())
         if has_axis and request.position_only:
             raise RobotDynamicsError("give position_only or approach_axis, not both.")
         pose = self._frames.read_pose(

@@ -17,6 +17,7 @@ from robot_dynamics.model.model import Model
 Array = NDArray[np.float64]
 
 _BILLION = 1_000_000_000
+_IDENTITY = np.eye(4)
 
 
 class JointMap:
@@ -62,18 +63,18 @@ class JointMap:
 
     def write(
         self,
-        position: ArrayLike = (),
-        velocity: ArrayLike = (),
-        effort: ArrayLike = (),
+        position: ArrayLike | None = None,
+        velocity: ArrayLike | None = None,
+        effort: ArrayLike | None = None,
         stamp: int = 0,
     ) -> JointState:
         """Return a message of all coordinates. `stamp` is in nanoseconds."""
         message = JointState()
-        message.header.stamp = to_stamp(stamp)
+        message.header.stamp.sec, message.header.stamp.nanosec = divmod(int(stamp), _BILLION)
         message.name = list(self.names)
-        message.position = floats(position)
-        message.velocity = floats(velocity)
-        message.effort = floats(effort)
+        for field, values in (("position", position), ("velocity", velocity), ("effort", effort)):
+            if values is not None:
+                setattr(message, field, floats(values))
         return message
 
     def _match(self, names: Sequence[str], field: str, skip_unknown: bool) -> dict[int, int]:
@@ -124,7 +125,7 @@ def from_vector(vector: Vector3 | Point, field: str) -> Array:
 
 def from_pose(pose: Pose, field: str, position_only: bool = False) -> Array:
     """Return the 4x4 transform. The quaternion may have any length but zero."""
-    transform = np.eye(4)
+    transform = _IDENTITY.copy()
     transform[:3, 3] = from_vector(pose.position, f"{field}.position")
     if not position_only:
         transform[:3, :3] = from_quaternion(pose.orientation, f"{field}.orientation")
@@ -132,16 +133,20 @@ def from_pose(pose: Pose, field: str, position_only: bool = False) -> Array:
 
 
 def from_quaternion(quaternion: Quaternion, field: str) -> Array:
-    """Return the rotation matrix."""
-    from scipy.spatial.transform import Rotation
-
+    """Return the rotation matrix. SciPy would take as long for this as the IK solution takes."""
     xyzw = _checked((quaternion.x, quaternion.y, quaternion.z, quaternion.w), field)
     largest = max(map(abs, xyzw))
     if largest < 1e-9:
         raise RobotDynamicsError(
             f"{field} is all zeros, which is no rotation. For none, set w = 1."
         )
-    return Rotation.from_quat([part / largest for part in xyzw]).as_matrix()
+    x, y, z, w = (part / largest for part in xyzw)
+    rows = (
+        (w * w + x * x - y * y - z * z, 2 * (x * y - w * z), 2 * (x * z + w * y)),
+        (2 * (x * y + w * z), w * w - x * x + y * y - z * z, 2 * (y * z - w * x)),
+        (2 * (x * z - w * y), 2 * (y * z + w * x), w * w - x * x - y * y + z * z),
+    )
+    return np.array(rows) / (w * w + x * x + y * y + z * z)
 
 
 def to_pose(transform: Array) -> Pose:

@@ -6,6 +6,7 @@ import pytest
 pytest.importorskip("rclpy", reason="the node tests need ROS 2")
 
 from geometry_msgs.msg import Pose, Quaternion
+from scipy.spatial.transform import Rotation
 
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.nodes import messages
@@ -79,3 +80,9 @@ def test_poses_survive_the_round_trip():
         transform = np.block([[rotation, np.array([[1], [-2], [3]])], [0, 0, 0, 1]])
         again = messages.from_pose(messages.to_pose(transform), "pose")
         np.testing.assert_allclose(again, transform, atol=1e-14)
+
+
+def test_a_general_quaternion_means_what_it_does_to_scipy():
+    x, y, z, w = 0.3, -1.1, 0.7, 1.9
+    rotation = messages.from_quaternion(Quaternion(x=x, y=y, z=z, w=w), "orientation")
+    assert rotation == pytest.approx(Rotation.from_quat([x, y, z, w]).as_matrix(), abs=1e-15)

@@ -10,6 +10,9 @@ from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.motion.trajectory import Sample, Trajectory
 
+_LOOK_AHEAD = 0.05
+"""An arm that would leave the goal's tolerance this soon (s) is only passing through it."""
+
 
 class Outcome(Enum):
     """How a goal ended."""
@@ -76,6 +79,8 @@ class Goal:
         self.elapsed, self.error = elapsed, float(sizes[0].max())
         self.max_error = max(self.max_error, self.error)
         late = elapsed - self.duration
+        if late >= 0:
+            sizes[0] = np.maximum(sizes[0], np.abs(errors[0] + _LOOK_AHEAD * errors[1]))
         allowed = self.tolerances.on_path if late < 0 else self.tolerances.at_goal
         if (sizes <= allowed).all():
             if late >= 0:

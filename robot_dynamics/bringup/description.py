@@ -104,12 +104,13 @@ def simulation(given: Mapping[str, Any]) -> Bringup:
 
 
 def with_demo_role(nodes: Sequence[NodeSpec]) -> list[NodeSpec]:
-    """Let an endless demo give way to a view, whose user ends it by taking the arm over."""
+    """Let an endless demo give way to whoever takes the arm over. A view outlives any failure."""
     has_view = any(node.name in ("web", "rviz2") for node in nodes)
 
     def role(demo: NodeSpec) -> Role:
-        has_end = demo.parameters.get("rounds") or demo.parameters.get("duration")
-        return Role.OPTIONAL if has_view and not has_end else Role.ESSENTIAL
+        if demo.parameters.get("rounds") or demo.parameters.get("duration"):
+            return Role.ESSENTIAL
+        return Role.OPTIONAL if has_view else Role.REPLACEABLE
 
     return [replace(node, role=role(node)) if node.name == "demo" else node for node in nodes]
 

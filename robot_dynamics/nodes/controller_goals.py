@@ -57,8 +57,10 @@ class MoveToAdapter:
         return MoveTo.Feedback(progress=float(progress), error=goal.error)
 
     def result(self, goal: Goal) -> Any:
+        outcome = goal.outcome if goal.outcome and goal.outcome not in _FAULTS else Outcome.INVALID
         return MoveTo.Result(
-            success=goal.outcome is Outcome.REACHED,
+            success=outcome is Outcome.REACHED,
+            status=outcome.name,
             message=goal.message,
             duration=float(goal.duration),
             final_error=goal.error,

@@ -28,6 +28,10 @@ class DemoError(Exception):
     """The demo cannot go on."""
 
 
+class TakenOver(DemoError):
+    """Someone else has sent a goal, or reset the simulator."""
+
+
 class Demo(RobotNode):
     """Takes the arm round a few poses, and back to where it started."""
 
@@ -39,7 +43,7 @@ class Demo(RobotNode):
         self._executor.add_node(self)
 
     def play(self) -> int:
-        """Return 0 if every move succeeded, and 1 at the first that did not."""
+        """Return 1 at the first move that fails, unless an endless demo was taken over."""
         try:
             self._wait(self._solve_ik.service_is_ready, "kinematics/solve_ik")
             self._wait(self._move_to.server_is_ready, "controller/move_to")
@@ -49,6 +53,10 @@ class Demo(RobotNode):
                 if time.monotonic() >= deadline:
                     break
         except DemoError as error:
+            is_endless = not (self.settings["rounds"] or self.settings["duration"])
+            if is_endless and isinstance(error, TakenOver):
+                print(f"The demo ends, and the arm is yours. {error}")
+                return 0
             self.get_logger().error(str(error))
             return 1
         return 0
@@ -66,11 +74,11 @@ class Demo(RobotNode):
                     yield "the next joint positions", self.joints.write(q)
                 else:
                     # A pose that the arm is known to reach, whatever its shape.
-                    yield self._solve(robot.forward_kinematics(q))
+                    yield self._solve(robot.forward_kinematics(q), seed=stops.mean(axis=0))
             yield "the start", self.joints.write(start)
 
-    def _solve(self, pose: Array) -> tuple[str, JointState]:
-        request = SolveIK.Request()
+    def _solve(self, pose: Array, seed: Array) -> tuple[str, JointState]:
+        request = SolveIK.Request(seed=self.joints.write(seed))
         request.target.pose = to_pose(pose)
         future = self._solve_ik.call_async(request)
         self._wait(future.done, "a reply from kinematics/solve_ik")
@@ -92,6 +100,8 @@ class Demo(RobotNode):
         if not ended.done():
             raise DemoError(f"The controller went away during move {number}.")
         result = ended.result().result
+        if result.status in (result.REPLACED, result.INTERRUPTED):
+            raise TakenOver(f"Move {number} was cut short: {result.message}")
         if not result.success:
             raise DemoError(f"Move {number}, to {place}, failed: {result.message}")
         print(

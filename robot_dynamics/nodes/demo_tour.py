@@ -7,12 +7,13 @@ from robot_dynamics.model.parts import JointType
 from robot_dynamics.robot import Robot
 
 _STOPS = 4
-_CANDIDATES = 64
+_CANDIDATES = 256
 _LARGEST_SWING = {JointType.REVOLUTE: 0.6, JointType.PRISMATIC: 0.15}
 _SHARE_OF_RANGE = 0.3
 _SECONDS_AT_FULL_SPEED = 1.0
 _SWINGS_FROM_START = 3.0
-_WEIGHT_OF_DEPTH = 10.0
+_WEIGHT_OF_DEPTH, _WEIGHT_OF_POSTURE = 10.0, 5.0
+_ENOUGH_ARCH, _ENOUGH_CLEARANCE = 0.12, 0.25
 
 
 def tour(robot: Robot, start: FloatArray) -> FloatArray:
@@ -33,7 +34,13 @@ def tour(robot: Robot, start: FloatArray) -> FloatArray:
     if robot.tip is None:
         return loops[0]
     loops = np.where(robot.jacobian(loops[0, 0]).any(axis=0), loops, start)
-    return loops[np.argmax(_dexterity(robot, loops) - _WEIGHT_OF_DEPTH * _depth(robot, loops))]
+    depths, tip = _depths(robot, loops), robot.frame_names.index(robot.tip)
+    below_base = depths.max(axis=(1, 2))
+    arch = (depths[..., tip] - depths.min(axis=2)).mean(axis=1)  # It is high with the elbow up.
+    clearance = -depths[..., tip].max(axis=1)
+    posture = np.minimum(arch, _ENOUGH_ARCH) + np.minimum(clearance, _ENOUGH_CLEARANCE)
+    scores = _dexterity(robot, loops) - _WEIGHT_OF_DEPTH * below_base + _WEIGHT_OF_POSTURE * posture
+    return loops[np.argmax(scores)]
 
 
 def _dexterity(robot: Robot, loops: FloatArray) -> FloatArray:
@@ -42,8 +49,8 @@ def _dexterity(robot: Robot, loops: FloatArray) -> FloatArray:
     return least / (least.max() or 1)
 
 
-def _depth(robot: Robot, loops: FloatArray) -> FloatArray:
-    """Return how far each loop dips below the base, as a share of the arm's reach."""
+def _depths(robot: Robot, loops: FloatArray) -> FloatArray:
+    """Return how far each frame is below the base at each stop, as a share of the arm's reach."""
     origins = robot.frame_poses(loops)[..., :3, 3]
     down = robot.gravity / (np.linalg.norm(robot.gravity) or 1)
-    return (origins @ down).max(axis=(1, 2)) / (np.abs(origins).max() or 1)
+    return origins @ down / (np.abs(origins).max() or 1)

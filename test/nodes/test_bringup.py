@@ -144,3 +144,12 @@ def test_the_demo_moves_the_tip_of_every_arm_inside_its_limits(name):
     assert np.ptp(tips, axis=0).max() > 0.1
     if robot.dof >= 6:
         assert tips[:, 2].min() > 0
+
+
+def test_the_demo_keeps_the_elbow_of_the_ur5_up():
+    robot = Robot.load("ur5", backend="python")
+    stops = tour(robot, np.zeros(6))
+    shoulder, elbow, wrist = (
+        robot.forward_kinematics(stops, f"link{k}")[:, 2, 3] for k in (1, 2, 3)
+    )
+    assert (elbow > (shoulder + wrist) / 2 + 0.1).all()

@@ -84,6 +84,7 @@ def test_goals_of_every_kind(ros):
     target.pose.position.x += 5
     assert "UNREACHABLE" in arm.move(pose=target).message
     assert "leaves the workspace" in arm.move(pose=target, path="straight").message
+    assert arm.move([9] * 5).status == "INVALID"
     assert "outside its limits" in arm.move([9] * 6).message
     assert "Did you mean 'cubic'" in arm.move(GOAL, profile="qubic").message
     assert "speed is" in arm.move(GOAL, speed=float("nan")).message
@@ -105,10 +106,10 @@ def test_a_new_goal_and_a_cancel_take_over_smoothly(ros):
 
     second = arm.start_long_move([arm.q[0] + 1, 2])
     third = arm.send([0, -3], duration=30.0)
-    assert "new goal took over" in ros.goal_result(second).message
+    assert ros.goal_result(second).status == "REPLACED"
     ros.wait_until(lambda: abs(arm.states[-1].velocity[1]) > 1e-3, "the elbow to move")
     assert ros.result(third.cancel_goal_async()).goals_canceling
-    assert ros.goal_result(third).message == "Canceled."
+    assert ros.goal_result(third).status == "CANCELED"
     ros.wait_until(lambda: np.abs(arm.states[-1].velocity).max() < 1e-8, "rest")
     velocities = np.array([state.velocity for state in distinct(arm.states)])
     assert np.abs(np.diff(velocities, axis=0)).max() < 0.03

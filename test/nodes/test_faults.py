@@ -107,7 +107,7 @@ def test_a_reset_after_30_seconds_fails_the_goal_and_time_goes_on(ros):
     arm.run_for(30)
     assert ros.call(Trigger, "simulator/reset").success
     result = ros.goal_result(handle)
-    assert not result.success and "reset" in result.message
+    assert not result.success and result.status == "INTERRUPTED" and "reset" in result.message
     arm.wait_to_reach([0, 0], 1e-12)
     assert_allclose([state.position for state in arm.run_for(1)], 0, atol=1e-12)
     assert arm.move([0.2, 0.1]).success

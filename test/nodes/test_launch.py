@@ -6,11 +6,13 @@ import shutil
 import signal
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="the node tests need ROS 2")
 
 from sensor_msgs.msg import JointState
+from support.arms import Arm
 
 from robot_dynamics.robot import Robot
 
@@ -77,6 +79,16 @@ def test_the_demo_reaches_its_goals_on_vendor_files(ros, arguments):
     file, *options = arguments.split()
     _, final = tracking_errors(ros, Path(os.environ["ROBOT_CORPUS"], file), *options)
     assert final < 1e-3
+
+
+def test_an_endless_demo_gives_way_to_a_goal(ros):
+    arm = Arm(ros, "two_link")
+    ros.start("kinematics", robot="two_link")
+    demo = ros.start("demo", robot="two_link", speed=1e-3)
+    ros.wait_until(lambda: np.abs(arm.q).max() > 1e-9, "the demo's first move")
+    assert arm.move([0.1, 0.2]).status == "REACHED"
+    assert demo.wait() == 0
+    assert "the arm is yours" in demo.output and "ERROR" not in demo.output
 
 
 def test_a_move_that_fails_fails_the_demo(ros):

@@ -181,3 +181,12 @@ def test_two_robots_run_side_by_side(ros):
     assert right.move([0.2, 0.3, 0.4, right.q[3]]).success
     assert_allclose(left.q, [0.5, -0.5], atol=1e-3)
     assert_allclose(right.q[:3], [0.2, 0.3, 0.4], atol=1e-3)
+
+
+def test_a_trajectory_of_ten_thousand_points(ros):
+    arm, move = Arm(ros, "two_link"), quintic([0, 0], [0.5, -0.4], 1.0)
+    times = np.linspace(0, 1, 10_001)[1:]
+    message = trajectory(["shoulder", "elbow"], *zip(times, *move.sample(times), strict=True))
+    ros.publisher(JointTrajectory, "controller/joint_trajectory").publish(message)
+    arm.wait_to_reach([0.5, -0.4])
+    assert "WARN" not in arm.controller.output

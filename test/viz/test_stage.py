@@ -85,8 +85,8 @@ def test_rviz_gets_a_file_for_the_robot(robot, prefix, frame):
     assert manager["Views"]["Current"]["Distance"] == Stage.of(Robot.load(robot).model).distance
 
 
-def test_only_an_endless_demo_beside_a_view_may_end_alone():
+def test_an_endless_demo_may_end_alone_and_beside_a_view_may_even_fail():
     assert started(demo=True)["demo"].role is Role.OPTIONAL
     assert started(demo=True, rviz=False, web=True)["demo"].role is Role.OPTIONAL
-    assert started(demo=True, rviz=False)["demo"].role is Role.ESSENTIAL
+    assert started(demo=True, rviz=False)["demo"].role is Role.REPLACEABLE
     assert started(demo=True, set="demo.rounds=1")["demo"].role is Role.ESSENTIAL

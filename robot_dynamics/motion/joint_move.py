@@ -15,6 +15,8 @@ from robot_dynamics.motion.trajectory import Chained, Rest, Sample, Trajectory
 from robot_dynamics.robot import Robot
 
 _STOP_TIME_OF_A_WEAK_ARM = 0.5
+_SWING_SHARE = 0.25
+_SLIGHT_SWING = 0.05
 
 
 def plan_move(
@@ -39,13 +41,14 @@ def plan_move(
     def direct(time: float) -> Trajectory:
         return quintic(now.q, end, time, now.qd, 0, now.qdd)
 
+    stop = plan_stop(robot, now)
+    at_rest = stop.sample(stop.duration).q
     if is_moving(now) and shape is quintic:
         with suppress(RobotDynamicsError):
             move = fastest(robot, direct, speed) if duration is None else direct(duration)
-            if first_outside_limits(robot, sample_evenly(move).q) is None:
+            path, needed = sample_evenly(move).q, np.vstack((now.q, at_rest, end))
+            if first_outside_limits(robot, path) is None and not swings_wide(path, needed):
                 return move
-    stop = plan_stop(robot, now)
-    at_rest = stop.sample(stop.duration).q
     if duration is None:
         return after(stop, fastest(robot, lambda time: shape(at_rest, end, time), speed))
     return after(stop, shape(at_rest, end, duration))
@@ -65,6 +68,16 @@ def plan_stop(robot: Robot, now: Sample) -> Trajectory:
         return fastest(robot, lasting, speed=1.0)
     except RobotDynamicsError:
         return lasting(_STOP_TIME_OF_A_WEAK_ARM)
+
+
+def swings_wide(path: FloatArray, needed: FloatArray) -> bool:
+    """Return whether a joint goes well beyond the range of the positions that it has to visit.
+
+    A polynomial that lasts T carries a start velocity a distance in T, and an acceleration in T².
+    """
+    low, high = needed.min(axis=0), needed.max(axis=0)
+    room = np.maximum(_SWING_SHARE * (high - low), _SLIGHT_SWING)
+    return bool(((path < low - room) | (path > high + room)).any())
 
 
 def after(stop: Trajectory, move: Trajectory) -> Trajectory:

@@ -7,8 +7,17 @@ import numpy as np
 from robot_dynamics.checks import first_outside_limits
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.motion.joint_move import continuous_joints, plan_move, whole_turns
+from robot_dynamics.motion.joint_move import (
+    after,
+    as_sample,
+    continuous_joints,
+    plan_move,
+    plan_stop,
+    swings_wide,
+    whole_turns,
+)
 from robot_dynamics.motion.piecewise import hermite
+from robot_dynamics.motion.timing import sample_evenly
 from robot_dynamics.motion.trajectory import Sample, Trajectory
 from robot_dynamics.robot import Robot
 
@@ -49,6 +58,7 @@ def follow_waypoints(robot: Robot, now: Sample, points: Waypoints, delay: float)
 
     Positions alone are joined by lines, with velocities by cubics, with accelerations by quintics.
     Points that are already due are skipped; if all are, the last is an ordinary goal.
+    An arm whose motion would swing it wide on the way to the first point stops first.
     """
     times = points.times + delay
     ahead = times > 0
@@ -57,9 +67,19 @@ def follow_waypoints(robot: Robot, now: Sample, points: Waypoints, delay: float)
     latest_due = max(int(np.argmax(ahead)) - 1, 0)
     turns = whole_turns(continuous_joints(robot), points.positions[latest_due], now.q)
     columns = [points.positions + turns, points.velocities, points.accelerations]
-    rows = [
-        np.vstack((first, rest[ahead]))
-        for first, rest in zip(now, columns[: 1 if columns[1] is None else 3], strict=False)
-        if rest is not None
-    ]
-    return hermite(np.append(0.0, times[ahead]), *rows)
+    given = columns[: 1 if points.velocities is None else 3]
+    rows, times = [column[ahead] for column in given if column is not None], times[ahead]
+
+    def through(start: Sample, at: FloatArray) -> Trajectory:
+        values = (np.vstack((a, b[: len(at)])) for a, b in zip(start, rows, strict=False))
+        return hermite(np.append(0.0, at), *values)
+
+    approach = sample_evenly(through(now, times[:1])).q
+    if swings_wide(approach, approach[[0, -1]]):
+        stop = plan_stop(robot, now)
+        if stop.duration < times[0] / 2:
+            at_rest, later = as_sample(robot, stop.sample(stop.duration).q), times - stop.duration
+            needed = np.vstack((now.q, sample_evenly(through(at_rest, later[:1])).q))
+            if swings_wide(approach, needed):
+                return after(stop, through(at_rest, later))
+    return through(now, times)

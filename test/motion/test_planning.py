@@ -72,6 +72,42 @@ def test_a_takeover_near_a_limit_stays_inside():
     assert densely(plan_move(robot, now, [-1], duration=20)).q.max() <= 1
 
 
+UNDER_WAY = [(0.5, -15), (1, 0), (0, 15), (-1, -5)]
+
+
+def shoulder_at(velocity, acceleration):
+    return Sample(np.zeros(2), np.array([velocity, 0.0]), np.array([acceleration, 0.0]))
+
+
+@pytest.mark.parametrize("duration", [None, 3, 30])
+@pytest.mark.parametrize("rates", UNDER_WAY)
+def test_a_slow_takeover_does_not_swing_wide(rates, duration):
+    move = plan_move(Robot.load("two_link"), shoulder_at(*rates), [0.5, -3], duration)
+    shoulder = densely(move).q[:, 0]
+    assert shoulder.min() > -0.3 and shoulder.max() < 0.7
+    assert_allclose(move.sample(move.duration).q, [0.5, -3])
+
+
+@pytest.mark.parametrize("fields", [2, 3])
+@pytest.mark.parametrize("rates", UNDER_WAY)
+def test_a_late_first_point_does_not_swing_the_arm_wide(rates, fields):
+    positions, now = np.array([[0.5, -3], [0.4, -2]]), shoulder_at(*rates)
+    points = Waypoints(np.array([30.0, 31.0]), positions, *np.zeros((fields - 1, 2, 2)))
+    motion = follow_waypoints(Robot.load("two_link"), now, points, delay=0)
+    shoulder = densely(motion).q[:, 0]
+    assert shoulder.min() > -0.3 and shoulder.max() < 0.7
+    assert_allclose(motion.sample(0.0)[:2], now[:2], atol=1e-12)
+    assert_allclose(motion.sample(points.times).q, positions, atol=1e-12)
+
+
+def test_a_takeover_along_the_way_does_not_stop():
+    robot, now = Robot.load("two_link"), shoulder_at(1, 0)
+    points = Waypoints(np.array([2.0]), np.array([[1.5, 0]]), np.zeros((1, 2)))
+    for motion in plan_move(robot, now, [1.5, 0], 2), follow_waypoints(robot, now, points, 0):
+        assert motion.duration == 2
+        assert motion.sample(np.linspace(0, 1, 101)).qd[:, 0].min() > 0.5
+
+
 @pytest.mark.parametrize("name", ["ur5", "panda"])
 def test_a_line_is_straight_with_exact_rates(name):
     robot = Robot.load(name)

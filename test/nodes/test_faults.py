@@ -13,7 +13,7 @@ from geometry_msgs.msg import PoseStamped, WrenchStamped
 from numpy.testing import assert_allclose
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
-from std_srvs.srv import Trigger
+from std_srvs.srv import SetBool, Trigger
 from support.arms import Arm, trajectory
 from trajectory_msgs.msg import JointTrajectory
 
@@ -120,10 +120,17 @@ def test_the_controller_outlives_its_simulator_and_leaves_no_push(ros):
     arm = Arm(ros, "two_link", controller={"effort_topic": "efforts"})
     assert arm.move([0.4, 0.3]).success
     handle = arm.start_long_move([3, 3])
+    # A writer that is killed may have sent its last state to only one of its readers.
+    assert ros.call(SetBool, "simulator/pause", data=True).success
+    arm.catch_up()
+    commands = ros.subscribe(JointState, "joint_commands")
+    ros.wait_until(lambda: commands and from_stamp(commands[-1].header.stamp) == arm.time)
+    gravity = Robot.load("two_link").gravity_torque
+    assert np.abs(commands[-1].effort - gravity(arm.q)).max() > 1e-6
+
     arm.simulator.kill()
     assert ros.set_parameters("controller", state_timeout=0.3).successful
     assert "No usable joint_states" in ros.goal_result(handle).message
-    gravity = Robot.load("two_link").gravity_torque
     ros.wait_until(lambda: np.abs(efforts[-1].data - gravity(arm.q)).max() < 1e-7, "only gravity")
 
     assert ros.set_parameters("controller", state_timeout=50).successful

@@ -66,20 +66,32 @@ def follow_waypoints(robot: Robot, now: Sample, points: Waypoints, delay: float)
         return plan_move(robot, now, points.positions[-1])
     latest_due = max(int(np.argmax(ahead)) - 1, 0)
     turns = whole_turns(continuous_joints(robot), points.positions[latest_due], now.q)
-    columns = [points.positions + turns, points.velocities, points.accelerations]
-    given = columns[: 1 if points.velocities is None else 3]
-    rows, times = [column[ahead] for column in given if column is not None], times[ahead]
+    columns = [(points.positions + turns)[ahead]]
+    for rates in points.velocities, points.accelerations:
+        if rates is None:
+            break
+        columns.append(rates[ahead])
+    times = times[ahead]
+    return _stopping_first(robot, now, times, columns) or _through(now, times, columns)
 
-    def through(start: Sample, at: FloatArray) -> Trajectory:
-        values = (np.vstack((a, b[: len(at)])) for a, b in zip(start, rows, strict=False))
-        return hermite(np.append(0.0, at), *values)
 
-    approach = sample_evenly(through(now, times[:1])).q
-    if swings_wide(approach, approach[[0, -1]]):
-        stop = plan_stop(robot, now)
-        if stop.duration < times[0] / 2:
-            at_rest, later = as_sample(robot, stop.sample(stop.duration).q), times - stop.duration
-            needed = np.vstack((now.q, sample_evenly(through(at_rest, later[:1])).q))
-            if swings_wide(approach, needed):
-                return after(stop, through(at_rest, later))
-    return through(now, times)
+def _through(start: Sample, times: FloatArray, columns: list[FloatArray]) -> Trajectory:
+    """Join `start` to as many of the points as there are times."""
+    pairs = zip(start, columns, strict=False)
+    values = (np.vstack((first, rest[: len(times)])) for first, rest in pairs)
+    return hermite(np.append(0.0, times), *values)
+
+
+def _stopping_first(
+    robot: Robot, now: Sample, times: FloatArray, columns: list[FloatArray]
+) -> Trajectory | None:
+    """Return a stop and then the points, if there is time for it and it saves a wide swing."""
+    approach = sample_evenly(_through(now, times[:1], columns)).q
+    if not swings_wide(approach, approach[[0, -1]]):
+        return None
+    stop = plan_stop(robot, now)
+    if stop.duration >= times[0] / 2:
+        return None
+    at_rest, later = as_sample(robot, stop.sample(stop.duration).q), times - stop.duration
+    needed = np.vstack((now.q, sample_evenly(_through(at_rest, later[:1], columns)).q))
+    return after(stop, _through(at_rest, later, columns)) if swings_wide(approach, needed) else None

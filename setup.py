@@ -24,7 +24,7 @@ def requirements(name: str) -> list[str]:
 
 scripts = [f"robot-dynamics = {NAME}.cli.main:main"]
 if not commands.for_pip():  # In a wheel these would land in bin/, where the names are too plain.
-    scripts += [f"{node} = {NAME}.nodes.{node}:main" for node in NODES]
+    scripts += [f"{node} = {NAME}.nodes.{node}.__main__:main" for node in NODES]
 
 setup(
     name=NAME,

@@ -24,7 +24,7 @@ from sensor_msgs.msg import JointState
 from std_srvs.srv import Empty
 
 from robot_dynamics import Robot
-from robot_dynamics.nodes.messages import floats, to_pose
+from robot_dynamics.nodes.common.messages import floats, to_pose
 from robot_dynamics_interfaces.srv import ComputeJacobian, SolveIK
 
 COMMAND = [sys.executable, "-m", "robot_dynamics"]

@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 from robot_dynamics.bringup import arguments, description
-from robot_dynamics.nodes.launch_file import launch_description
+from robot_dynamics.bringup.launch_file import launch_description
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -1,5 +1,6 @@
 """Kinematics, dynamics, control and simulation of robot arms, from a DH table or a URDF."""
 
+from robot_dynamics.differential.singularity import Singularity
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
 from robot_dynamics.geometry.poses import (
     from_cylindrical,
@@ -13,7 +14,6 @@ from robot_dynamics.geometry.poses import (
     to_spherical,
 )
 from robot_dynamics.ik.result import IKResult, IKStatus
-from robot_dynamics.ik.singularity import Singularity
 from robot_dynamics.robot import Robot
 from robot_dynamics.simulation import simulate
 

@@ -4,27 +4,30 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from robot_dynamics.algorithms.analytic_jacobian import analytic_jacobian
 from robot_dynamics.codegen import choose_backend
+from robot_dynamics.compiled import Compiled
+from robot_dynamics.differential.singularity import RANK_TOLERANCE, Singularity
+from robot_dynamics.differential.velocity_ik import DEFAULT_DAMPING
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
+from robot_dynamics.geometry.shaped import OneTarget, TargetBatch, VectorBatch
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.ik.differential import Differential
 from robot_dynamics.ik.goal import DEFAULT_TOLERANCE
-from robot_dynamics.ik.singularity import RANK_TOLERANCE, Singularity
-from robot_dynamics.ik.solver import DEFAULT_TIMEOUT, Solver
-from robot_dynamics.ik.velocities import DEFAULT_DAMPING
+from robot_dynamics.ik.result import IKResult
+from robot_dynamics.ik.solver import DEFAULT_TIMEOUT, Keywords, Options
 from robot_dynamics.kernels.base import OnDemand
-from robot_dynamics.kernels.dynamics import DynamicsKernels
-from robot_dynamics.kernels.kinematics import KinematicsKernels
-from robot_dynamics.kernels.load import GRAVITY, loaded, payload_vector
+from robot_dynamics.kernels.load import GRAVITY, payload_vector
 from robot_dynamics.model.loading import load_model, model_from_urdf
 from robot_dynamics.model.model import Model
-from robot_dynamics.model.urdf_writer import to_urdf
+from robot_dynamics.model.urdf.writer import to_urdf
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Wrenches = Mapping[str, ArrayLike]
 _ORIGIN = np.zeros(3)
@@ -42,14 +45,20 @@ class Robot:
     def __init__(self, model: Model, backend: str | None = None) -> None:
         if not isinstance(model, Model):
             raise RobotDynamicsError(f"use Robot.load({model!r:.80}) to read a robot.")
-        self._model = model
-        self._backend = choose_backend(backend)
-        self._load = np.array(model.gravity, dtype=float)
-        self._kinematics = KinematicsKernels(model, self._backend)
-        self._ik = Solver(model, self._backend)
-        self._differential = Differential(model)
-        self._dynamics = DynamicsKernels(model, self._backend)
-        self._dynamics_by_payload: dict[str, DynamicsKernels] = {}
+        self._adopt(model, Compiled.of(model, choose_backend(backend)))
+
+    @classmethod
+    def from_compiled(cls, compiled: Compiled) -> "Robot":
+        """Return the robot that calls `compiled`. Internal to this package."""
+        robot = cls.__new__(cls)
+        robot._adopt(compiled.loaded_model(), compiled)
+        return robot
+
+    def _adopt(self, model: Model, compiled: Compiled) -> None:
+        self._model, self._compiled = model, compiled
+        # A call takes a few hundred nanoseconds, so each look-up that is spared shows.
+        self._kinematics, self._dynamics = compiled.kinematics, compiled.dynamics
+        self._load = compiled.load
 
     @classmethod
     def load(
@@ -108,12 +117,8 @@ class Robot:
         return f"<Robot {self.name!r}: {self.dof} joints, base {self.base!r}, tip {self.tip!r}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (
-            self._dynamics.model,
-            self._backend,
-            self._dynamics.payload_frame,
-            self._load,
-        )
+        bare, payload_frame = self._compiled.bare, self._dynamics.payload_frame
+        return _unpickle, (bare, self.backend, payload_frame, self._load)
 
     @property
     def model(self) -> Model:
@@ -121,9 +126,14 @@ class Robot:
         return self._model
 
     @property
+    def compiled(self) -> Compiled:
+        """The kernels and solvers. Like `model`, they are internal to this package."""
+        return self._compiled
+
+    @property
     def backend(self) -> str:
         """The back end asked for: "c" (which falls back where it must) or "python"."""
-        return self._backend
+        return self._compiled.backend
 
     @property
     def name(self) -> str:
@@ -153,7 +163,7 @@ class Robot:
     @property
     def frame_names(self) -> list[str]:
         """The names of all links."""
-        return [link.name for link in self._dynamics.model.links]
+        return [link.name for link in self._compiled.bare.links]
 
     @property
     def lower_limits(self) -> FloatArray:
@@ -182,7 +192,8 @@ class Robot:
 
     def with_gravity(self, gravity: ArrayLike) -> "Robot":
         """Return this robot under another gravity. It shares the compiled code."""
-        return self._under(self._dynamics, np.append(GRAVITY.single(gravity), self._load[3:]))
+        load = np.append(GRAVITY.single(gravity), self._load[3:])
+        return self.from_compiled(self._compiled.under(load, self._dynamics.payload_frame))
 
     def with_payload(
         self,
@@ -196,11 +207,9 @@ class Robot:
         `com` and the 3 x 3 `inertia` about it are in `frame`. All payloads on one frame share
         their compiled code.
         """
-        bare = self._dynamics.model
-        carrier = bare.frame_name(frame)
+        carrier = self._compiled.bare.frame_name(frame)
         load = np.append(self.gravity, payload_vector(mass, com, inertia))
-        kernels = DynamicsKernels(bare, self._backend, carrier)
-        return self._under(self._dynamics_by_payload.setdefault(carrier, kernels), load)
+        return self.from_compiled(self._compiled.under(load, carrier))
 
     def to_urdf(self) -> str:
         """Return the robot as URDF, with a generated body where it has none."""
@@ -270,7 +279,9 @@ class Robot:
         A singular value below `tolerance` times the largest counts as zero.
         """
         jacobian_at = partial(self.jacobian, frame=frame, axes=axes, point=point)
-        return self._differential.singularity(jacobian_at, q, frame, position_only, tolerance)
+        return self._compiled.differential.singularity(
+            jacobian_at, q, frame, position_only, tolerance
+        )
 
     def joint_velocities(
         self,
@@ -290,10 +301,37 @@ class Robot:
         `null_space_goal` are followed as far as they leave the twist unchanged.
         """
         jacobian = self.jacobian(q, frame, axes, point)
-        return self._differential.joint_velocities(
+        return self._compiled.differential.joint_velocities(
             jacobian, twist, frame, method, damping, null_space_goal
         )
 
+    @overload
+    def inverse_kinematics(
+        self,
+        target: OneTarget,
+        seed: ArrayLike | None = ...,
+        all_solutions: bool = ...,
+        respect_limits: bool = ...,
+        **options: "Unpack[Keywords]",
+    ) -> IKResult: ...
+    @overload
+    def inverse_kinematics(
+        self,
+        target: TargetBatch,
+        seed: ArrayLike | None = ...,
+        all_solutions: bool = ...,
+        respect_limits: bool = ...,
+        **options: "Unpack[Keywords]",
+    ) -> list[IKResult]: ...
+    @overload
+    def inverse_kinematics(
+        self,
+        target: ArrayLike,
+        seed: ArrayLike | None = ...,
+        all_solutions: bool = ...,
+        respect_limits: bool = ...,
+        **options: "Unpack[Keywords]",
+    ) -> IKResult | list[IKResult]: ...
     def inverse_kinematics(
         self,
         target: ArrayLike,
@@ -308,7 +346,7 @@ class Robot:
         position_tolerance: float = DEFAULT_TOLERANCE,
         orientation_tolerance: float = DEFAULT_TOLERANCE,
         timeout: float = DEFAULT_TIMEOUT,
-    ) -> Any:
+    ) -> IKResult | list[IKResult]:
         """Return an `IKResult` for a pose, (4, 4), or a position, (3,); for a batch, a list.
 
         With `approach_axis`, only that axis of the frame has to match the pose. With a position
@@ -316,19 +354,16 @@ class Robot:
         `all_turns` adds every whole turn of a joint that is inside its limits. `timeout` is in
         seconds of wall-clock time, for each target.
         """
-        return self._ik.solve(
-            target,
-            seed,
-            approach,
-            approach_axis,
-            frame,
-            all_solutions,
-            all_turns,
-            respect_limits,
-            position_tolerance,
-            orientation_tolerance,
-            timeout,
+        options = Options(
+            frame=frame,
+            all_solutions=all_solutions,
+            all_turns=all_turns,
+            respect_limits=respect_limits,
+            position_tolerance=position_tolerance,
+            orientation_tolerance=orientation_tolerance,
+            timeout=timeout,
         )
+        return self._compiled.ik.solve(target, seed, approach, approach_axis, options)
 
     def inverse_dynamics(
         self, q: ArrayLike, qd: ArrayLike, qdd: ArrayLike, wrenches: Wrenches | None = None
@@ -376,20 +411,25 @@ class Robot:
         """Return the torques that overcome friction: damping qd + friction sign(qd)."""
         return self._dynamics.friction_torque(qd)
 
-    def kinetic_energy(self, q: ArrayLike, qd: ArrayLike) -> Any:
+    @overload
+    def kinetic_energy(self, q: Sequence[float], qd: Sequence[float]) -> float: ...
+    @overload
+    def kinetic_energy(self, q: VectorBatch, qd: ArrayLike) -> FloatArray: ...
+    @overload
+    def kinetic_energy(self, q: ArrayLike, qd: ArrayLike) -> float | FloatArray: ...
+    def kinetic_energy(self, q: ArrayLike, qd: ArrayLike) -> float | FloatArray:
         """Return qd^T M qd / 2 in J: a float, or an array for a batch."""
         return self._dynamics.kinetic_energy(q, qd, self._load)
 
-    def potential_energy(self, q: ArrayLike) -> Any:
+    @overload
+    def potential_energy(self, q: Sequence[float]) -> float: ...
+    @overload
+    def potential_energy(self, q: VectorBatch) -> FloatArray: ...
+    @overload
+    def potential_energy(self, q: ArrayLike) -> float | FloatArray: ...
+    def potential_energy(self, q: ArrayLike) -> float | FloatArray:
         """Return the moving links' potential energy in J, zero at the base frame's origin."""
         return self._dynamics.potential_energy(q, self._load)
-
-    def _under(self, dynamics: DynamicsKernels, load: FloatArray) -> "Robot":
-        other = type(self)(dynamics.model, self._backend)
-        other._kinematics, other._dynamics_by_payload = self._kinematics, self._dynamics_by_payload
-        other._ik, other._dynamics, other._load = self._ik, dynamics, load
-        other._model = loaded(dynamics.model, dynamics.payload_frame, load)
-        return other
 
     def _pushed(self, table: OnDemand[tuple[str, ...]], wrenches: Wrenches, *state: Any) -> Any:
         if not isinstance(wrenches, Mapping) or len(wrenches) > _MOST_WRENCHES:
@@ -407,4 +447,6 @@ def _after_warning(model: Model) -> Model:
 
 
 def _unpickle(model: Model, backend: str, payload_frame: str | None, load: FloatArray) -> Robot:
-    return Robot(model, backend)._under(DynamicsKernels(model, backend, payload_frame), load)
+    """Stored robots name this function."""
+    compiled = Compiled.of(model, choose_backend(backend))
+    return Robot.from_compiled(compiled.under(load, payload_frame))

@@ -1,12 +1,14 @@
-"""Tests marked `full_ros` need packages that an install of ROS 2 has and the wheels lack."""
+"""ROS domains for the tests, and the marker `full_ros`."""
 
 from importlib.util import find_spec
+
+import pytest
 
 MISSING = [name for name in ("control_msgs", "launch_ros", "tf2_ros") if not find_spec(name)]
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", f"full_ros: {__doc__}")
+    config.addinivalue_line("markers", "full_ros: needs packages that the ROS wheels lack")
 
 
 def pytest_collection_modifyitems(config, items):
@@ -21,3 +23,22 @@ def pytest_terminal_summary(terminalreporter):
         terminalreporter.write_line(
             f"The tests marked full_ros were left out: they need {', '.join(MISSING)}."
         )
+
+
+def _system():
+    from support.ros import RosSystem  # Skips the test where there is no ROS.
+
+    with RosSystem() as system:
+        yield system
+
+
+@pytest.fixture
+def ros():
+    """A ROS domain for one test."""
+    yield from _system()
+
+
+@pytest.fixture(scope="module")
+def module_ros():
+    """A ROS domain that the tests of one file share."""
+    yield from _system()

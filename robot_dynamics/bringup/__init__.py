@@ -1,1 +1,5 @@
-"""One ROS-free description of the bring-up, for `ros2 launch` and `robot-dynamics launch` alike."""
+"""What to start, for `ros2 launch` and `robot-dynamics launch` alike.
+
+Start with `description`, which turns the launch `arguments` into nodes and their `settings`.
+`launch_file` hands those to ROS's launch system, and `processes` runs them without it.
+"""

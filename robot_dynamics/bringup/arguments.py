@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from robot_dynamics.nodes import robot_parameters
-from robot_dynamics.nodes.parameters import Kind, Parameter
+from robot_dynamics.nodes.common.parameters import robot as robot_parameters
+from robot_dynamics.nodes.common.parameters.declaration import Kind, Parameter
 
 _ROBOT = {parameter.name: parameter for parameter in robot_parameters.PARAMETERS}
 

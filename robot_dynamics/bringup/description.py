@@ -11,10 +11,10 @@ from typing import Any
 from robot_dynamics.bringup import arguments, settings
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
 from robot_dynamics.kernels.mass_checks import require_mass
-from robot_dynamics.nodes import robot_parameters
-from robot_dynamics.nodes.parameters import Parameter
+from robot_dynamics.nodes.common.parameters import robot as robot_parameters
+from robot_dynamics.nodes.common.parameters.declaration import Parameter
 from robot_dynamics.robot import Robot
-from robot_dynamics.viz import rviz_config
+from robot_dynamics.viz.rviz import config as rviz_config
 from robot_dynamics.viz.stage import Stage
 
 PACKAGE = "robot_dynamics"

@@ -11,11 +11,11 @@ from typing import Any
 import yaml
 
 from robot_dynamics.errors import RobotDynamicsError, unknown_name
-from robot_dynamics.nodes import robot_parameters
-from robot_dynamics.nodes.parameters import Kind, Parameter
+from robot_dynamics.nodes.common.parameters import robot as robot_parameters
+from robot_dynamics.nodes.common.parameters.declaration import Kind, Parameter
 
 NODES = ("simulator", "controller", "kinematics", "visualizer", "web", "demo")
-"""Each has its program in nodes/NAME.py, and its table in nodes/NAME_parameters.py."""
+"""Each is a package in nodes/, with its table in `parameters`."""
 EVERY_NODE = "*"
 
 Sections = dict[str, dict[str, Any]]
@@ -26,7 +26,7 @@ _USE_SIM_TIME = Parameter("use_sim_time", Kind.BOOL, False, "")
 
 def own_parameters(node: str) -> tuple[Parameter, ...]:
     """Return the parameters that the node has besides those of its robot."""
-    return import_module(f"robot_dynamics.nodes.{node}_parameters").PARAMETERS
+    return import_module(f"robot_dynamics.nodes.{node}.parameters").PARAMETERS
 
 
 def table(node: str) -> dict[str, Parameter]:

@@ -3,15 +3,15 @@
 import argparse
 import os
 
-from robot_dynamics.cli.arguments import add_robot_arguments, load_robot
+from robot_dynamics.cli.common.arguments import add_robot_arguments, load_robot
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.robot import Robot
-from robot_dynamics.simulation.whole_files import writable_path, write_whole
 from robot_dynamics.symbolic import export_c, export_python
-from robot_dynamics.symbolic.derivation import QUANTITIES
 from robot_dynamics.symbolic.equations import METHODS, STANDARD_FORM
-from robot_dynamics.symbolic.forms import make_sheet
-from robot_dynamics.symbolic.report import as_latex, as_text
+from robot_dynamics.symbolic.methods.derivation import QUANTITIES
+from robot_dynamics.symbolic.printing.forms import make_sheet
+from robot_dynamics.symbolic.printing.report import as_latex, as_text
+from robot_dynamics.whole_files import writable_path, write_whole
 
 _FORMAT_BY_SUFFIX = {".txt": "text", ".tex": "latex", ".py": "python", ".c": "c"}
 _FORMATS_BY_OPTION = {

@@ -4,14 +4,14 @@ import argparse
 
 import numpy as np
 
-from robot_dynamics.cli.arguments import (
+from robot_dynamics.cli.common.arguments import (
     add_joint_positions_argument,
     add_robot_arguments,
     joint_positions,
     load_robot,
     shown_joint_vector,
 )
-from robot_dynamics.cli.output import add_json_argument, format_table, print_json
+from robot_dynamics.cli.common.output import add_json_argument, format_table, print_json
 from robot_dynamics.model.rotations import quaternion_from_rpy, rpy_from_rotation
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from robot_dynamics.cli.arguments import (
+from robot_dynamics.cli.common.arguments import (
     add_degrees_argument,
     add_robot_arguments,
     load_robot,
@@ -16,7 +16,7 @@ from robot_dynamics.cli.arguments import (
     shown_joint_vector,
     split_values,
 )
-from robot_dynamics.cli.output import add_json_argument, format_table, print_json
+from robot_dynamics.cli.common.output import add_json_argument, format_table, print_json
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.poses import make_pose
 from robot_dynamics.ik.result import IKResult

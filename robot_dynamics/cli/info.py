@@ -6,8 +6,12 @@ from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
-from robot_dynamics.cli.arguments import add_degrees_argument, add_robot_arguments, robot_options
-from robot_dynamics.cli.output import add_json_argument, format_table, print_json
+from robot_dynamics.cli.common.arguments import (
+    add_degrees_argument,
+    add_robot_arguments,
+    robot_options,
+)
+from robot_dynamics.cli.common.output import add_json_argument, format_table, print_json
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.kernels.mass_checks import links_without_mass
 from robot_dynamics.model.loading import load_model

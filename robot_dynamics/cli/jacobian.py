@@ -3,15 +3,20 @@
 import argparse
 from dataclasses import asdict
 
-from robot_dynamics.cli.arguments import (
+from robot_dynamics.cli.common.arguments import (
     add_joint_positions_argument,
     add_robot_arguments,
     joint_positions,
     load_robot,
     shown_joint_vector,
 )
-from robot_dynamics.cli.output import add_json_argument, format_number, format_table, print_json
-from robot_dynamics.ik.singularity import Singularity
+from robot_dynamics.cli.common.output import (
+    add_json_argument,
+    format_number,
+    format_table,
+    print_json,
+)
+from robot_dynamics.differential.singularity import Singularity
 
 _ROWS = ("vx", "vy", "vz", "wx", "wy", "wz")
 

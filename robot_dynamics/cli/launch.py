@@ -10,14 +10,14 @@ from typing import Any
 
 from robot_dynamics.bringup import arguments, description, processes
 from robot_dynamics.bringup.description import NodeSpec
-from robot_dynamics.cli.arguments import (
+from robot_dynamics.cli.common.arguments import (
     add_robot_arguments,
     parse_number,
     robot_options,
     split_values,
 )
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
-from robot_dynamics.nodes.parameters import Kind
+from robot_dynamics.nodes.common.parameters.declaration import Kind
 
 _ARGUMENTS = {argument.name: argument for argument in arguments.SIMULATION}
 _PLAIN_OPTIONS = (

@@ -1,7 +1,7 @@
 """The entry point of `robot-dynamics`.
 
-A command is the module of its name here, with `add_arguments(parser)` and `run(args) -> int`.
-Only the chosen one is imported.
+A command is the module or package of its name here, with `add_arguments(parser)` and
+`run(args) -> int`. Only the chosen one is imported.
 """
 
 import argparse

@@ -2,7 +2,7 @@
 
 import argparse
 
-from robot_dynamics.cli.arguments import add_robot_arguments, load_robot
+from robot_dynamics.cli.common.arguments import add_robot_arguments, load_robot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robot_dynamics.control.law import Law, State
+from robot_dynamics.control.laws.law import Law, State
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.kernels.base import joint_input

@@ -6,7 +6,7 @@ import numpy as np
 
 from robot_dynamics.control.controller import Controller, reference_at
 from robot_dynamics.control.goal import Goal, Outcome, Refusal
-from robot_dynamics.control.law import State
+from robot_dynamics.control.laws.law import State
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.motion.joint_move import plan_stop

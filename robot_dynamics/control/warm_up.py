@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from robot_dynamics.control.controller import Controller
-from robot_dynamics.control.law import State
+from robot_dynamics.control.laws.law import State
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.kernels.sampling import spread_configurations
 from robot_dynamics.motion import Sample, plan_move

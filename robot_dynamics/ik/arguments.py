@@ -94,21 +94,6 @@ def read_target(
     return _poses(array, np.eye(3)), True, None
 
 
-def flag(name: str, value: Any) -> bool:
-    """Return a value that is True or False."""
-    if not isinstance(value, int | np.bool_ | np.integer):
-        raise RobotDynamicsError(f"{name} must be True or False, not {value!r:.80}.")
-    return bool(value)
-
-
-def positive(name: str, value: Any) -> float:
-    """Return the value as a float above zero, which may be infinite."""
-    number: Any = value if type(value) is float else Input(name, ()).batch(value)
-    if getattr(number, "ndim", 0) or not number > 0:
-        raise RobotDynamicsError(f"{name} must be a number above zero, not {value!r:.80}.")
-    return min(float(number), 1e100)
-
-
 def _unit_axis(value: Any) -> tuple[float, ...]:
     axis = _unit_vectors("approach_axis", Input("approach_axis", (3,)).single(value))
     return tuple(axis.tolist())

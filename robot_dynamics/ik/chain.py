@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
 from robot_dynamics.algorithms.forward_kinematics import forward_kinematics
 from robot_dynamics.algorithms.jacobian import jacobian
-from robot_dynamics.geometry.vectors import FloatArray, Matrix, Vector, read_only, vector, zeros
+from robot_dynamics.geometry.vectors import FloatArray, Matrix, Vector, vector, zeros
+from robot_dynamics.kernels.sampling import generic_values
 from robot_dynamics.model.model import Model
 
 TURN = 2 * math.pi
-_SAMPLE_COUNT = 4
 
 
 class Chain:
@@ -24,7 +24,7 @@ class Chain:
         mounted = model.frame(frame)
         self.bodies = [model.bodies[index] for index in model.chain(mounted.body)]
         self.body_from_frame = mounted.body_from_frame.astype(float)
-        self.coordinates = carrying_coordinates(model, frame)
+        self.coordinates = model.carrying_coordinates(frame)
         joints = [model.coordinates[index] for index in self.coordinates]
         self.names = [joint.name for joint in joints]
         self.lower = np.array([joint.limits.lower for joint in joints], dtype=float)
@@ -73,16 +73,3 @@ class Chain:
         links = [*(body.parent_from_rest for body in self.bodies[1:]), self.body_from_frame]
         length = sum(math.hypot(*link[:3, 3]) for link in links)
         return length / 2 if length > 1e-6 else 1.0
-
-
-def carrying_coordinates(model: Model, frame: str | None) -> list[int]:
-    """Return the indices of the coordinates between the base and the frame."""
-    bodies = model.chain(model.frame(frame).body)
-    return sorted({model.bodies[index].coordinate for index in bodies})
-
-
-@cache
-def generic_values(count: int) -> FloatArray:
-    """Return a few rows of joint positions at which nothing is special."""
-    values = np.random.default_rng(0).uniform(-1, 1, (_SAMPLE_COUNT, count))
-    return read_only(values + 0.4 * np.sign(values))

@@ -107,4 +107,6 @@ def _weights(chain: Chain, goal: Goal) -> tuple[float, float]:
 
 def _layout(chain: Chain) -> Settings:
     each = np.zeros(len(chain))
-    return Settings(0, np.zeros(3), 0, 0, 0, 0, 0, 0, each, each, each)
+    numbers: dict[str, Scalar] = dict.fromkeys(Settings._fields, 0)
+    vectors = {"axis": np.zeros(3), "lower": each, "upper": each, "movable": each}
+    return Settings(**numbers | vectors)

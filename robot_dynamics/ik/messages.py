@@ -5,8 +5,13 @@ from functools import cache
 
 from robot_dynamics.errors import list_names
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.ik.candidates import JOINTS, LIMIT_SLACK, ORIENTATION_ERROR, POSITION_ERROR
 from robot_dynamics.ik.methods import Task
+from robot_dynamics.ik.solutions.grading import (
+    JOINTS,
+    LIMIT_SLACK,
+    ORIENTATION_ERROR,
+    POSITION_ERROR,
+)
 
 TIMED_OUT = " The time limit ended the search."
 

@@ -7,16 +7,16 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.ik.candidates import JOINTS, POSITION_ERROR, for_whole_robot, graded
 from robot_dynamics.ik.chain import Chain
-from robot_dynamics.ik.closed_form import closed_form_kernel
-from robot_dynamics.ik.decomposition import decompose
-from robot_dynamics.ik.descent import Point, Problem
-from robot_dynamics.ik.elimination import Elimination
+from robot_dynamics.ik.exact.closed_form import closed_form_kernel
+from robot_dynamics.ik.exact.decomposition import decompose
+from robot_dynamics.ik.exact.elimination import Elimination
+from robot_dynamics.ik.exact.loop_closure import loop_for
 from robot_dynamics.ik.goal import Goal, settings_for
-from robot_dynamics.ik.loop import loop_for
-from robot_dynamics.ik.reach import Reach
-from robot_dynamics.ik.search import search_kernel
+from robot_dynamics.ik.numeric.damped_newton import Point, Problem
+from robot_dynamics.ik.numeric.restarts import search_kernel
+from robot_dynamics.ik.solutions.grading import JOINTS, POSITION_ERROR, for_whole_robot, graded
+from robot_dynamics.ik.workspace_bounds import Reach
 from robot_dynamics.kernels.base import Call
 
 _REMEMBERED = 64

@@ -3,27 +3,53 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.ik import messages
-from robot_dynamics.ik.arguments import checking_kernel, flag, positive, read_target
-from robot_dynamics.ik.candidates import JOINTS, WITHIN_TOLERANCE
+from robot_dynamics.ik.arguments import checking_kernel, read_target
 from robot_dynamics.ik.chain import Chain
-from robot_dynamics.ik.goal import Goal
-from robot_dynamics.ik.inquiry import ROUND, Inquiry
+from robot_dynamics.ik.goal import DEFAULT_TOLERANCE, Goal
+from robot_dynamics.ik.hard_cases import ROUND, HardCase
 from robot_dynamics.ik.methods import PATIENCE, Methods, Task
 from robot_dynamics.ik.result import IKResult, IKStatus
-from robot_dynamics.ik.turns import with_all_turns
+from robot_dynamics.ik.solutions.grading import JOINTS, WITHIN_TOLERANCE
+from robot_dynamics.ik.solutions.whole_turns import with_all_turns
 from robot_dynamics.kernels.base import Call
+from robot_dynamics.kernels.options import flag, positive
 from robot_dynamics.kernels.sampling import home_configuration
 from robot_dynamics.model.model import Model
 
 DEFAULT_TIMEOUT = 1.0
 _TARGETS_AT_A_TIME = 2048
 _SOLVED = IKStatus.SOLVED
+
+
+class Keywords(TypedDict, total=False):
+    """The keyword-only arguments of `Robot.inverse_kinematics`, for type checkers."""
+
+    frame: str | None
+    approach: ArrayLike | None
+    approach_axis: ArrayLike | None
+    all_turns: bool
+    position_tolerance: float
+    orientation_tolerance: float
+    timeout: float
+
+
+class Options(NamedTuple):
+    """The options of `Robot.inverse_kinematics`, as yet unchecked."""
+
+    frame: str | None = None
+    all_solutions: bool = False
+    all_turns: bool = False
+    respect_limits: bool = True
+    position_tolerance: float = DEFAULT_TOLERANCE
+    orientation_tolerance: float = DEFAULT_TOLERANCE
+    timeout: float = DEFAULT_TIMEOUT
 
 
 class Solver:
@@ -38,8 +64,8 @@ class Solver:
         """Return the ways to solve a frame."""
         return self._methods(self._model.frame_name(frame))
 
-    def solve(self, target: Any, seed: Any, approach: Any, axis: Any, *options: Any) -> Any:
-        """Return a result, or nested lists of them. `options` are the last of `_request`."""
+    def solve(self, target: Any, seed: Any, approach: Any, axis: Any, options: Options) -> Any:
+        """Return a result, or nested lists of them."""
         is_array = type(target) is np.ndarray and target.shape == (4, 4)
         if is_array and approach is None and axis is None:
             position_only = False
@@ -61,26 +87,23 @@ class Solver:
         return home_configuration(self._model)
 
     def _request(
-        self,
-        position_only: bool,
-        axis: tuple[float, ...] | None,
-        frame: Any,
-        all_solutions: Any,
-        all_turns: Any,
-        respect_limits: Any,
-        position_tolerance: Any,
-        orientation_tolerance: Any,
-        timeout: Any,
+        self, position_only: bool, axis: tuple[float, ...] | None, *fields: Any
     ) -> "_Request":
+        """The options come one by one, so that the cache tells True from 1.0."""
+        options = Options(*fields)
         goal = Goal(
             position_only,
             axis,
-            flag("respect_limits", respect_limits),
-            positive("position_tolerance", position_tolerance),
-            positive("orientation_tolerance", orientation_tolerance),
+            flag("respect_limits", options.respect_limits),
+            positive("position_tolerance", options.position_tolerance),
+            positive("orientation_tolerance", options.orientation_tolerance),
         )
-        wants = flag("all_solutions", all_solutions), flag("all_turns", all_turns)
-        return _Request(self.methods(frame).task(goal), *wants, positive("timeout", timeout))
+        return _Request(
+            self.methods(options.frame).task(goal),
+            flag("all_solutions", options.all_solutions),
+            flag("all_turns", options.all_turns),
+            positive("timeout", options.timeout),
+        )
 
 
 class _Request:
@@ -127,7 +150,7 @@ class _Request:
     def _from_search(self, target: FloatArray, seed: FloatArray, row: FloatArray) -> IKResult:
         grade, _, position_error, orientation_error, suspect = row[:JOINTS].tolist()
         if grade > WITHIN_TOLERANCE or suspect or self._wants_all:
-            return self._turned(self._inquiry(target, seed).after_search(row), seed)
+            return self._turned(self._hard_case(target, seed).after_search(row), seed)
         q, message = row[JOINTS:].copy(), self._search_message
         errors = position_error, orientation_error
         return IKResult(_SOLVED, q[None].copy(), message, False, False, q, *errors)
@@ -135,7 +158,7 @@ class _Request:
     def _from_listing(
         self, target: FloatArray, seed: FloatArray, table: FloatArray, doubt: float
     ) -> IKResult:
-        return self._turned(self._inquiry(target, seed).after_listing(table, doubt), seed)
+        return self._turned(self._hard_case(target, seed).after_listing(table, doubt), seed)
 
     def _from_closed_form(
         self, target: FloatArray, seed: FloatArray, table: FloatArray, summary: FloatArray
@@ -157,8 +180,8 @@ class _Request:
         )
         return self._turned(result, seed) if self._all_turns else result
 
-    def _inquiry(self, target: FloatArray, seed: FloatArray) -> Inquiry:
-        return Inquiry(self._task, target, seed, self._wants_all, self._timeout)
+    def _hard_case(self, target: FloatArray, seed: FloatArray) -> HardCase:
+        return HardCase(self._task, target, seed, self._wants_all, self._timeout)
 
     def _turned(self, result: IKResult, seed: FloatArray) -> IKResult:
         if not (self._all_turns and result):

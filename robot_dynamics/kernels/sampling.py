@@ -1,11 +1,14 @@
 """Configurations that stand for a robot's range."""
 
+from functools import cache
+
 import numpy as np
 
-from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.geometry.vectors import FloatArray, read_only
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import JointType
 
+_GENERIC_COUNT = 4
 _HALF_RANGE = {JointType.REVOLUTE: np.pi, JointType.PRISMATIC: 0.5}
 
 
@@ -31,3 +34,10 @@ def _ranges(model: Model) -> tuple[FloatArray, FloatArray]:
     return np.where(np.isinf(lower), middle - half, lower), np.where(
         np.isinf(upper), middle + half, upper
     )
+
+
+@cache
+def generic_values(count: int) -> FloatArray:
+    """Return a few rows of joint positions at which nothing is special."""
+    values = np.random.default_rng(0).uniform(-1, 1, (_GENERIC_COUNT, count))
+    return read_only(values + 0.4 * np.sign(values))

@@ -7,7 +7,8 @@ from numbers import Real
 from pathlib import Path
 
 from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
-from robot_dynamics.model import editing, input_limits
+from robot_dynamics.model import editing
+from robot_dynamics.model.files import input_limits
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import JointType
 

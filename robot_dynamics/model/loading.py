@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
-from robot_dynamics.model import input_limits
-from robot_dynamics.model.appearance import with_visuals
 from robot_dynamics.model.choices import Choices, checked_folders, checked_xacro_args
 from robot_dynamics.model.dh.builder import build_model
-from robot_dynamics.model.estimation import with_estimated_inertia
+from robot_dynamics.model.files import input_limits
+from robot_dynamics.model.files.bundled import bundled_robots
+from robot_dynamics.model.files.reading import decode, located, read_bytes
+from robot_dynamics.model.mass.estimation import with_estimated_inertia
+from robot_dynamics.model.mass.plausibility import inertia_warnings
 from robot_dynamics.model.model import Model
-from robot_dynamics.model.plausibility import inertia_warnings
-from robot_dynamics.model.reading import decode, located, read_bytes
-from robot_dynamics.model.resources import bundled_robots
+from robot_dynamics.model.shapes.appearance import with_visuals
 from robot_dynamics.model.urdf.packages import PackageFinder
 
 

@@ -100,6 +100,11 @@ class Model:
             body = self.bodies[body].parent
         return indices[::-1]
 
+    def carrying_coordinates(self, frame: str | None) -> list[int]:
+        """Return the indices of the coordinates between the base and the frame."""
+        bodies = self.chain(self.frame(frame).body)
+        return sorted({self.bodies[index].coordinate for index in bodies})
+
     def body_name(self, body: int) -> str:
         """Return the link by which users know a body: its DH frame, or else its joint's child."""
         frames = self._merged[1]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
-from robot_dynamics.model import input_limits
+from robot_dynamics.model.files import input_limits
 from robot_dynamics.model.parts import Joint, JointType, Link, Mimic
 
 

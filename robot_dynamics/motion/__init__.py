@@ -1,4 +1,8 @@
-"""Trajectories with exact velocity and acceleration, and moves that respect a robot's limits."""
+"""Trajectories with exact velocity and acceleration, and moves that respect a robot's limits.
+
+Start with `trajectory`. `profiles` know nothing of a robot; `joint_move` and `straight_line` fit
+them to its limits by `timing`.
+"""
 
 from robot_dynamics.motion.joint_move import plan_move
 from robot_dynamics.motion.profiles import blended, cubic, cycloidal, quintic, spline

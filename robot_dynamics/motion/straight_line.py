@@ -10,7 +10,7 @@ from robot_dynamics.checks import first_outside_limits
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.ik.arguments import read_target
-from robot_dynamics.ik.tracking import follow
+from robot_dynamics.ik.path_following import follow
 from robot_dynamics.kernels.sampling import spread_configurations
 from robot_dynamics.motion.joint_move import after, as_sample, plan_stop
 from robot_dynamics.motion.piecewise import hermite
@@ -94,7 +94,9 @@ class _Line:
     def _solve(self, s: FloatArray) -> FloatArray:
         """Return q at each s, or refuse the line at its first fault."""
         poses = self._poses(s)
-        q, solved = follow(self.robot._ik, poses, self.start, self.frame, self.position_only)
+        q, solved = follow(
+            self.robot.compiled.ik, poses, self.start, self.frame, self.position_only
+        )
         solved[1:] &= np.abs(np.diff(q, axis=0)).max(axis=1) <= _LARGEST_JOINT_STEP
         good = len(s) if solved.all() else int(np.argmin(solved))
         # A line may lie wholly within a singularity. It is at fault only if it loses a direction.

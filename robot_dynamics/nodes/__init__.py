@@ -1,4 +1,8 @@
-"""The ROS 2 nodes. This module, `parameters` and the `*_parameters` tables import no ROS."""
+"""The ROS 2 nodes: one package each, run as `python -m robot_dynamics.nodes.NAME`.
+
+In each, start with `node`. Its `parameters` import no ROS, so that the launch and the manual can
+read them. `common` has what the nodes share.
+"""
 
 READY_PIPE = "_ROBOT_DYNAMICS_READY_PIPE"
 """The environment variable with a file descriptor that a node closes once it is up."""

@@ -51,7 +51,9 @@ class Log:
     @property
     def energy(self) -> FloatArray:
         """Kinetic plus potential energy, in J."""
-        return self.robot.kinetic_energy(self.q, self.qd) + self.robot.potential_energy(self.q)
+        return np.add(
+            self.robot.kinetic_energy(self.q, self.qd), self.robot.potential_energy(self.q)
+        )
 
     @property
     def runs(self) -> list["Log"]:

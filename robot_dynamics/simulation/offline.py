@@ -10,19 +10,19 @@ from numpy.typing import ArrayLike
 
 from robot_dynamics.checks import joint_vector, positive, require_inside_limits
 from robot_dynamics.codegen import Input
-from robot_dynamics.control.choice import make_law
 from robot_dynamics.control.controller import Controller
-from robot_dynamics.control.law import Law
+from robot_dynamics.control.laws.choice import make_law
+from robot_dynamics.control.laws.law import Law
 from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.kernels.base import joint_input
 from robot_dynamics.kernels.sampling import home_configuration
 from robot_dynamics.motion.trajectory import Rest, Trajectory
 from robot_dynamics.robot import Robot
-from robot_dynamics.simulation.adaptive import METHODS, AdaptivePlant
-from robot_dynamics.simulation.fixed_step import FixedStepPlant
 from robot_dynamics.simulation.log import Log
-from robot_dynamics.simulation.plant import Plant
+from robot_dynamics.simulation.physics.adaptive import METHODS, AdaptivePlant
+from robot_dynamics.simulation.physics.fixed_step import FixedStepPlant
+from robot_dynamics.simulation.physics.plant import Plant
 from robot_dynamics.simulation.runs import Progress, Wrench, run_freely, run_in_loop
 from robot_dynamics.simulation.simulator import Imperfections, Simulator, steps_per_command
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from robot_dynamics.control.controller import Controller, reference_at
-from robot_dynamics.control.law import State
+from robot_dynamics.control.laws.law import State
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.motion.trajectory import Trajectory
-from robot_dynamics.simulation.plant import CannotContinue, Plant
+from robot_dynamics.simulation.physics.plant import CannotContinue, Plant
 from robot_dynamics.simulation.simulator import Simulator
 
 Progress = Callable[[int], object]

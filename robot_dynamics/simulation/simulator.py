@@ -8,7 +8,7 @@ import numpy as np
 from robot_dynamics.checks import positive
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.simulation.plant import Plant
+from robot_dynamics.simulation.physics.plant import Plant
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,9 @@
-"""A robot's kinematics and equations of motion in symbols, and as standalone code."""
+"""A robot's kinematics and equations of motion in symbols, and as standalone code.
+
+Start with `equations`. One of the `methods` runs on the `exact_model`, either on `polynomials`,
+for closed forms, or on tracing scalars, for `named_terms`. `printing` lays the result out, and
+`export` writes code.
+"""
 
 from robot_dynamics.symbolic.equations import (
     Equations,

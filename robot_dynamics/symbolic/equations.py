@@ -11,13 +11,13 @@ from robot_dynamics.errors import RobotDynamicsError, unknown_name
 from robot_dynamics.geometry.vectors import Matrix
 from robot_dynamics.kernels.mass_checks import require_mass
 from robot_dynamics.robot import Robot
-from robot_dynamics.symbolic.derivation import DYNAMICS, QUANTITIES, Derivation
 from robot_dynamics.symbolic.exact_model import ExactModel, Symbols, exact_model
-from robot_dynamics.symbolic.expansion import Expansion
-from robot_dynamics.symbolic.lagrange import Lagrange
-from robot_dynamics.symbolic.naming import Definitions, with_named_terms
-from robot_dynamics.symbolic.newton_euler import NewtonEuler
-from robot_dynamics.symbolic.trace import Trace
+from robot_dynamics.symbolic.methods.derivation import DYNAMICS, QUANTITIES, Derivation
+from robot_dynamics.symbolic.methods.lagrange import Lagrange
+from robot_dynamics.symbolic.methods.lagrange_euler import Trace
+from robot_dynamics.symbolic.methods.newton_euler import NewtonEuler
+from robot_dynamics.symbolic.named_terms import Definitions, with_named_terms
+from robot_dynamics.symbolic.polynomials.expansion import Expansion
 
 METHODS: dict[str, type[Derivation]] = {
     "lagrange": Lagrange,

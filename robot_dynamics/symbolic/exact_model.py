@@ -18,7 +18,7 @@ from robot_dynamics.model.dh.table import Table
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import Joint, JointType, Link
 from robot_dynamics.robot import Robot
-from robot_dynamics.symbolic.limits import MOST_DIGITS, TooLargeError, require_few_joints
+from robot_dynamics.symbolic.work_limits import MOST_DIGITS, TooLargeError, require_few_joints
 
 Symbols = tuple[sympy.Symbol, ...]
 

@@ -11,9 +11,9 @@ from robot_dynamics.algorithms.friction import friction_torque
 from robot_dynamics.algorithms.jacobian import jacobian
 from robot_dynamics.algorithms.mass_matrix import mass_matrix
 from robot_dynamics.algorithms.newton_euler import gravity_torque, inverse_dynamics
-from robot_dynamics.codegen.standalone import Routine, inert
-from robot_dynamics.codegen.standalone_c import c_file
-from robot_dynamics.codegen.standalone_python import python_file
+from robot_dynamics.codegen.standalone.c_file import c_file
+from robot_dynamics.codegen.standalone.python_file import python_file
+from robot_dynamics.codegen.standalone.routine import Routine, inert
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
 from robot_dynamics.kernels.base import Call
 from robot_dynamics.kernels.mass_checks import require_mass

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from robot_dynamics.codegen.graph import Value
 from robot_dynamics.geometry.scalar import Scalar, cos, sin
-from robot_dynamics.symbolic.limits import MOST_OPERATIONS, too_large_to_name
+from robot_dynamics.symbolic.work_limits import MOST_OPERATIONS, too_large_to_name
 
 _MOST_NODES = 5 * MOST_OPERATIONS
 """A trace also holds terms that no result needs."""

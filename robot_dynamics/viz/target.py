@@ -7,7 +7,7 @@ import numpy as np
 
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.robot import Robot
-from robot_dynamics.viz.reach import Reach
+from robot_dynamics.viz.target_ik import Reach
 
 _GOAL_INTERVAL = 0.15
 """The least time (s) between two goals of one drag. The controller plans each afresh."""

@@ -11,9 +11,9 @@ from robot_dynamics.kernels.sampling import home_configuration, spread_configura
 from robot_dynamics.robot import Robot
 from robot_dynamics.viz import overlays
 from robot_dynamics.viz.drawing import Drawing
-from robot_dynamics.viz.reach import Reach
 from robot_dynamics.viz.stage import Stage
 from robot_dynamics.viz.target import Target
+from robot_dynamics.viz.target_ik import Reach
 
 LAYERS = {
     "trail": "Trail",

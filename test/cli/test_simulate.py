@@ -19,7 +19,7 @@ from robot_dynamics import Robot, make_pose, simulate
 from robot_dynamics.cli.main import main
 from robot_dynamics.control import ComputedTorque
 from robot_dynamics.motion import plan_move
-from robot_dynamics.simulation.log_file import read_log
+from robot_dynamics.simulation.csv_log import read_log
 
 LAWS = """
 import time

@@ -34,7 +34,7 @@ def test_the_closest_configuration_is_the_closest(target, miss):
 def test_no_bound_on_the_reach_excludes_a_reachable_pose():
     for name in ("panda", "ur5", "puma560", "five_axis", "two_link"):
         robot = bundled(name, "python")
-        reach = robot._ik.methods(None).reach
+        reach = robot.compiled.ik.methods(None).reach
         round_values = np.round(configurations(robot, 200) / (pi / 2)) * (pi / 2)
         for pose in robot.forward_kinematics([*configurations(robot, 200), *round_values]):
             assert reach.shortfall(pose, Goal()) == reach.shortfall(pose, Goal(True)) == 0

@@ -13,7 +13,7 @@ from support.reference import Reference, assert_same_dynamics, assert_same_kinem
 
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.model.loading import load_model, model_from_urdf
-from robot_dynamics.model.urdf_writer import to_urdf
+from robot_dynamics.model.urdf.writer import to_urdf
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*count as weightless")
 

@@ -16,9 +16,9 @@ from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.inertia import Inertia
 from robot_dynamics.model.dh.builder import rebuild
 from robot_dynamics.model.dh.expressions import Arithmetic
+from robot_dynamics.model.files.bundled import data_path
 from robot_dynamics.model.loading import load_model, model_from_urdf
-from robot_dynamics.model.resources import data_path
-from robot_dynamics.model.urdf_writer import to_urdf
+from robot_dynamics.model.urdf.writer import to_urdf
 
 
 def screw(axis, angle, distance):

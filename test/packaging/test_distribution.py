@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 import pytest
 
 import robot_dynamics
-from robot_dynamics.model.resources import bundled_robots
+from robot_dynamics.model.files.bundled import bundled_robots
 
 ROOT = Path(__file__).parents[2]
 ROSDEP_KEYS = {

@@ -8,8 +8,8 @@ from support.small_robots import STICKY_WRIST, block, constant
 
 from robot_dynamics import Robot, RobotDynamicsError, simulate
 from robot_dynamics.codegen import Input, Kernel
-from robot_dynamics.simulation.equation_of_motion import EquationOfMotion
-from robot_dynamics.simulation.holding import HoldingProblem
+from robot_dynamics.simulation.physics.equation_of_motion import EquationOfMotion
+from robot_dynamics.simulation.physics.sticking import HoldingProblem
 
 UR5_START = [0.3, -0.9, 0.8, -0.5, 0.6, 0.2]
 

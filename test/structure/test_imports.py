@@ -11,23 +11,29 @@ import pytest
 PACKAGE = Path(__file__).resolve().parents[2] / "robot_dynamics"
 LAYERS = [
     ["errors"],
-    ["geometry"],
+    ["geometry", "whole_files"],
     ["model", "codegen"],
     ["algorithms"],
     ["kernels"],
+    ["collision"],
+    ["differential"],
     ["ik"],
+    ["compiled"],
     ["robot"],
     ["checks"],
     ["motion", "symbolic"],
     ["control"],
-    ["simulation"],
+    ["simulation", "planning"],
+    ["identification"],
     ["viz"],
-    ["bringup"],
+    ["ros2_control"],
     ["nodes"],
+    ["bringup"],
     ["cli"],
     ["__init__", "__main__"],
 ]
 HEIGHT = {part: height for height, parts in enumerate(LAYERS) for part in parts}
+PRIVATE = re.compile(r"_[^_]\w*")
 ROS = re.compile(r"rcl.*|launch.*|tf2.*|ament.*|rosidl.*|.*_(msgs|srvs|interfaces)")
 
 
@@ -43,11 +49,6 @@ def imports():
                 yield from ((part, f"{node.module}.{alias.name}") for alias in node.names)
 
 
-def is_a_declaration(name):
-    """The bring-up checks parameters against the nodes' declarations, which import no ROS."""
-    return re.match(r"robot_dynamics\.nodes\.(\w*parameters|READY_PIPE)\b", name)
-
-
 def test_imports_point_down():
     upward = {
         (part, name)
@@ -56,13 +57,50 @@ def test_imports_point_down():
         and name != "robot_dynamics.__version__"
         and (other := name.split(".")[1]) != part
         and HEIGHT[other] >= HEIGHT[part]
-        and not (part == "bringup" and is_a_declaration(name))
     }
     assert upward == set()
 
 
-def test_only_the_nodes_import_ros():
-    assert {part for part, name in imports() if ROS.fullmatch(name.split(".")[0])} == {"nodes"}
+def test_only_the_nodes_import_ros_and_the_bringup_its_launch_system():
+    users = {
+        (part, name.startswith("launch"))
+        for part, name in imports()
+        if ROS.fullmatch(name.split(".")[0])
+    }
+    assert users == {("nodes", False), ("bringup", True)}
+
+
+def test_no_module_reaches_into_the_private_members_of_another():
+    trees = {path: list(ast.walk(ast.parse(path.read_text()))) for path in PACKAGE.rglob("*.py")}
+    defined = {path: set(definitions(nodes)) for path, nodes in trees.items()}
+    ours = set().union(*defined.values())
+    reached = {
+        (path.name, node.attr)
+        for path, nodes in trees.items()
+        for node in nodes
+        if isinstance(node, ast.Attribute)
+        and PRIVATE.fullmatch(node.attr)
+        and node.attr in ours - defined[path]
+        and ast.unparse(node.value) not in ("self", "super()")
+    }
+    imported = {name for _, name in imports() if re.fullmatch(r"robot_dynamics.*\._[^_]\w*", name)}
+    assert reached | imported == set()
+
+
+def definitions(nodes):
+    for node in nodes:
+        if isinstance(node, ast.FunctionDef):
+            yield node.name
+        elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+            yield node.attr
+
+
+@pytest.mark.parametrize(
+    "folder", sorted({path.parent for path in PACKAGE.rglob("*.py")}), ids=lambda path: path.name
+)
+def test_a_package_is_short_and_says_what_is_inside(folder):
+    assert len(list(folder.glob("[!_]*.py"))) <= 13
+    assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text()))
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Every public name is in the manual, and no promised signature changes.
 
-public_surface.txt holds the promise. Add a line for a new name. Change one only in a way that
-keeps every call working, such as by a new last argument with a default.
+surface/ holds the promise, in a file for each public module. Add a line for a new name. Change one
+only in a way that keeps every call working, such as by a new last argument with a default.
 """
 
 import dataclasses
@@ -12,20 +12,24 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
-MODULES = ("", ".motion", ".control", ".simulation", ".symbolic", ".viz.plots")
-INTERNAL = {"model"}
+import pytest
+
+INTERNAL = {"model", "compiled", "from_compiled"}
 HERE = Path(__file__).resolve().parent
+each_module = pytest.mark.parametrize(
+    "promise", sorted((HERE / "surface").glob("*.txt")), ids=lambda path: path.stem
+)
 
 
-def public_names():
-    """Yield each public name in full, and what it names."""
-    for module in (import_module(f"robot_dynamics{name}") for name in MODULES):
-        for name in module.__all__:
-            value = getattr(module, name)
-            yield f"{module.__name__}.{name}", value
-            if inspect.isclass(value) and not issubclass(value, BaseException):
-                for member in members(value):
-                    yield f"{module.__name__}.{name}.{member}", getattr(value, member, None)
+def public_names(promise):
+    """Yield each public name of a module in full, and what it names."""
+    module = import_module(promise.stem)
+    for name in module.__all__:
+        value = getattr(module, name)
+        yield f"{module.__name__}.{name}", value
+        if inspect.isclass(value) and not issubclass(value, BaseException):
+            for member in members(value):
+                yield f"{module.__name__}.{name}.{member}", getattr(value, member, None)
 
 
 def members(kind):
@@ -45,12 +49,14 @@ def line(name, value):
     return f"{name}{inspect.Signature(bare)}"
 
 
-def test_the_surface_is_the_promised_one():
-    promised = (HERE / "public_surface.txt").read_text().splitlines()
-    assert [line(*entry) for entry in public_names()] == promised
+@each_module
+def test_the_surface_is_the_promised_one(promise):
+    assert [line(*entry) for entry in public_names(promise)] == promise.read_text().splitlines()
 
 
-def test_the_manual_names_all_of_it():
+@each_module
+def test_the_manual_names_all_of_it(promise):
     manual = "".join(page.read_text() for page in (HERE.parents[1] / "docs").glob("*.md"))
     words = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`.*?`", manual, re.DOTALL))))
-    assert [name for name, _ in public_names() if name.rpartition(".")[2] not in words] == []
+    names = [name for name, _ in public_names(promise)]
+    assert [name for name in names if name.rpartition(".")[2] not in words] == []

@@ -6,7 +6,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from robot_dynamics.nodes.messages import from_stamp
+from robot_dynamics.nodes.common.messages import from_stamp
 from robot_dynamics_interfaces.action import MoveTo
 
 PATIENT = 50.0

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 from robot_dynamics.bringup import arguments, settings
-from robot_dynamics.nodes import robot_parameters
+from robot_dynamics.nodes.common.parameters import robot as robot_parameters
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 BLOCK = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end table -->)", re.DOTALL)

@@ -7,7 +7,7 @@ from robot_dynamics import Robot
 from robot_dynamics.model.visuals import Mesh
 from robot_dynamics.viz import drawing
 from robot_dynamics.viz.drawing import Label, Line
-from robot_dynamics.viz.smooth_shapes import with_smooth_shapes
+from robot_dynamics.viz.rviz.smooth_shapes import with_smooth_shapes
 from robot_dynamics.viz.view import LAYERS, View
 
 ONE_JOINT = """<robot name="r"><link name="base"/><link name="arm">{}</link>
@@ -115,7 +115,7 @@ def test_a_smooth_shape_is_the_same_solid_with_its_faces_outwards(shape, volume,
 def test_meshes_are_read_in_metres_and_a_damaged_one_gets_a_stand_in(tmp_path):
     trimesh = pytest.importorskip("trimesh")
     pytest.importorskip("collada")
-    from robot_dynamics.viz.web_meshes import read_mesh, with_readable_meshes
+    from robot_dynamics.viz.browser.meshes import read_mesh, with_readable_meshes
 
     text = trimesh.creation.box([100, 200, 300]).export(file_type="dae").decode()
     assert "<up_axis>" in text

@@ -11,7 +11,7 @@ from robot_dynamics import Robot
 from robot_dynamics.bringup import description
 from robot_dynamics.bringup.description import Role
 from robot_dynamics.kernels.sampling import home_configuration
-from robot_dynamics.model.resources import bundled_robots
+from robot_dynamics.model.files.bundled import bundled_robots
 from robot_dynamics.viz.stage import FIELD_OF_VIEW, Stage
 
 

@@ -6,9 +6,9 @@ import pytest
 from robot_dynamics import Robot
 from robot_dynamics.codegen.kernel import Kernel
 from robot_dynamics.geometry.poses import make_pose
-from robot_dynamics.viz.freedom import Freedom
-from robot_dynamics.viz.reach import Reach
 from robot_dynamics.viz.target import Target
+from robot_dynamics.viz.target_ik import Reach
+from robot_dynamics.viz.tip_freedoms import Freedom
 from robot_dynamics.viz.view import LAYERS, View
 
 

@@ -22,9 +22,9 @@ from robot_dynamics.model.dh.table import (
     Table,
 )
 from robot_dynamics.model.editing import with_base, with_locked_joints
+from robot_dynamics.model.mass.solids import box_moments, cylinder_moments
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import Joint, JointType, Link
-from robot_dynamics.model.solids import box_moments, cylinder_moments
 from robot_dynamics.model.tree import as_tree
 
 

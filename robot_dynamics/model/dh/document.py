@@ -12,7 +12,7 @@ from typing import TypeVar
 import yaml
 
 from robot_dynamics.errors import RobotDynamicsError, unknown_name
-from robot_dynamics.model import input_limits
+from robot_dynamics.model.files import input_limits
 
 _Choice = TypeVar("_Choice")
 _PASTED = {

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.scalar import Scalar, sqrt
-from robot_dynamics.model import input_limits
+from robot_dynamics.model.files import input_limits
 
 ANGLE_UNITS = {
     **dict.fromkeys(("rad", "radian", "radians"), "rad"),

@@ -6,7 +6,7 @@ from robot_dynamics.model.dh.document import Node
 from robot_dynamics.model.dh.expressions import ZERO
 from robot_dynamics.model.dh.quantities import Kind, Quantities
 from robot_dynamics.model.dh.table import ORIGIN, Expressions, MassProperties, Solid
-from robot_dynamics.model.reading import located
+from robot_dynamics.model.files.reading import located
 
 _TENSOR_KEYS = ("ixx", "ixy", "ixz", "ixy", "iyy", "iyz", "ixz", "iyz", "izz")
 _SHAPE_KEYS = {

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Literal
 
 from robot_dynamics.errors import RobotDynamicsError, list_names
-from robot_dynamics.model import input_limits
 from robot_dynamics.model.dh.document import Node, parse_document
 from robot_dynamics.model.dh.expressions import (
     ANGLE_UNITS,
@@ -19,8 +18,9 @@ from robot_dynamics.model.dh.expressions import (
 from robot_dynamics.model.dh.mass_reader import read_mass_properties
 from robot_dynamics.model.dh.quantities import Kind, Quantities
 from robot_dynamics.model.dh.table import ORIGIN, Expressions, Pose, Row, Table
+from robot_dynamics.model.files import input_limits
+from robot_dynamics.model.files.reading import checked_name, located
 from robot_dynamics.model.parts import JointType, Limits
-from robot_dynamics.model.reading import checked_name, located
 
 FORMAT = 1
 

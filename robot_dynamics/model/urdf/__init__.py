@@ -1,1 +1,5 @@
-"""Robots given as URDF or xacro."""
+"""Robots given as URDF or xacro.
+
+Start with `reader`, which takes the `markup` through a `cleanup` and then through urdf_parser_py.
+`writer` goes the other way. `packages` resolves `package://` and `$(find ...)`.
+"""

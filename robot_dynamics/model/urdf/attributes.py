@@ -3,7 +3,7 @@
 import math
 import re
 
-from robot_dynamics.model import input_limits
+from robot_dynamics.model.files import input_limits
 from robot_dynamics.model.urdf.markup import Element
 
 _NUMBER = re.compile(r"[-+]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?|inf|infinity)", re.I)

@@ -11,8 +11,8 @@ from xml.etree.ElementTree import SubElement
 
 from robot_dynamics.errors import RobotDynamicsError, unknown_name
 from robot_dynamics.geometry.poses import make_pose
-from robot_dynamics.model import input_limits
-from robot_dynamics.model.reading import checked_name, located
+from robot_dynamics.model.files import input_limits
+from robot_dynamics.model.files.reading import checked_name, located
 from robot_dynamics.model.rotations import rpy_from_rotation
 from robot_dynamics.model.urdf.attributes import read_numbers
 from robot_dynamics.model.urdf.markup import Element

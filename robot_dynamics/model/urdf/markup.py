@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass, field
 
 from robot_dynamics.errors import RobotDynamicsError
-from robot_dynamics.model import input_limits
+from robot_dynamics.model.files import input_limits
 
 _SKIPPED = (("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>"), ("<!", ">"))
 _NAME = r"""[^\s<>/="']+"""

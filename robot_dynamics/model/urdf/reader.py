@@ -12,14 +12,14 @@ from robot_dynamics.geometry.inertia import Inertia
 from robot_dynamics.geometry.transforms import rotation_from_rpy, transform
 from robot_dynamics.geometry.vectors import Matrix, vector, without_rounding_noise
 from robot_dynamics.model.editing import without_orphan_mimics
+from robot_dynamics.model.files.reading import checked_name, located
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import Joint, JointType, Limits, Link, Mimic
-from robot_dynamics.model.reading import checked_name, located
 from robot_dynamics.model.tree import as_tree, with_direct_mimics
 from robot_dynamics.model.urdf.attributes import read_numbers
 from robot_dynamics.model.urdf.cleanup import Cleanup
 from robot_dynamics.model.urdf.markup import Element, parse_markup
-from robot_dynamics.model.urdf_writer import EXTENSION_TAG, UNLIMITED
+from robot_dynamics.model.urdf.writer import EXTENSION_TAG, UNLIMITED
 from robot_dynamics.model.visuals import Box, Cylinder, Mesh, Shape, Sphere, Visual
 
 _MOVING_TYPES = {

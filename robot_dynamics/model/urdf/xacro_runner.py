@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from robot_dynamics.errors import RobotDynamicsError
-from robot_dynamics.model import input_limits
+from robot_dynamics.model.files import input_limits
 from robot_dynamics.model.urdf.packages import PackageFinder
 
 _START_WORKER = (

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
-from robot_dynamics.model import input_limits
-from robot_dynamics.model.reading import decode, located, read_bytes
+from robot_dynamics.model.files import input_limits
+from robot_dynamics.model.files.reading import decode, located, read_bytes
 from robot_dynamics.model.urdf.packages import PackageFinder
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")

@@ -1,0 +1,80 @@
+"""Cartesian impedance control."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robot_dynamics.checks import amounts, positive
+from robot_dynamics.control.laws.law import State
+from robot_dynamics.errors import RobotDynamicsError
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.motion.trajectory import Sample
+from robot_dynamics.robot import Robot
+
+_POSTURE_BANDWIDTH = 10.0
+_MOST_RADIANS_PER_SAMPLE = 0.4
+_NEARLY_STILL = 0.02
+"""Near a singularity, a motion that moves the frame by less than this share counts as posture."""
+
+
+class CartesianImpedance:
+    """A spring and damper between a frame and its reference pose, on top of inverse dynamics.
+
+    The stiffnesses (N/m, N m/rad) are one number or three, along the base axes. Each mode of the
+    spring and the arm's inertia is damped at `damping_ratio`. A mode too fast for the loop's rate
+    is softened. Motions that leave the frame still are held to the reference at 10 rad/s.
+    """
+
+    def __init__(
+        self,
+        stiffness: ArrayLike = 1000.0,
+        rotational_stiffness: ArrayLike = 50.0,
+        damping_ratio: float = 1.0,
+        *,
+        frame: str | None = None,
+    ) -> None:
+        linear = _per_axis("stiffness", stiffness)
+        angular = _per_axis("rotational_stiffness", rotational_stiffness)
+        self._root_stiffness = np.sqrt(np.append(linear, angular))
+        self._damping_ratio = positive("damping_ratio", damping_ratio, or_zero=True)
+        self._frame = frame
+
+    def __call__(self, robot: Robot, state: State, reference: Sample) -> FloatArray:
+        robot.forward_dynamics(state.q, state.qd, state.qd)  # Explains a singular mass matrix.
+        # In the coordinates z = L^T q, where M = L L^T, the arm is a unit mass.
+        root_mass = np.linalg.cholesky(robot.mass_matrix(state.q))
+        jacobian = robot.jacobian(state.q, self._frame)
+        task = np.linalg.solve(root_mass, jacobian.T)
+        position_error = (reference.q - state.q) @ root_mass
+        velocity_error = (reference.qd - state.qd) @ root_mass
+        fastest = _MOST_RADIANS_PER_SAMPLE / (state.dt * max(self._damping_ratio, 1))
+
+        modes, frequencies, axes = np.linalg.svd(task * self._root_stiffness, full_matrices=False)
+        stretch = axes @ (self._root_stiffness * self._pose_error(robot, state.q, reference.q))
+        spring = frequencies * stretch * (fastest / np.maximum(frequencies, fastest)) ** 2
+        damper = (
+            2 * self._damping_ratio * np.minimum(frequencies, fastest) * (velocity_error @ modes)
+        )
+
+        rate = min(_POSTURE_BANDWIDTH, fastest)
+        posture = rate * rate * position_error + 2 * rate * velocity_error
+        directions, gains, _ = np.linalg.svd(jacobian, full_matrices=False)
+        felt = task @ directions[:, gains > _NEARLY_STILL * gains[0]]
+        posture -= felt @ np.linalg.solve(felt.T @ felt, posture @ felt)
+
+        feedforward = robot.inverse_dynamics(state.q, state.qd, reference.qdd)
+        feedback = root_mass @ (modes @ (spring + damper) + posture)
+        return feedforward + robot.friction_torque(reference.qd) + feedback
+
+    def _pose_error(self, robot: Robot, q: FloatArray, wanted_q: FloatArray) -> FloatArray:
+        from scipy.spatial.transform import Rotation
+
+        pose, wanted = (robot.forward_kinematics(x, self._frame) for x in (q, wanted_q))
+        turn = Rotation.from_matrix(wanted[:3, :3] @ pose[:3, :3].T).as_rotvec()
+        return np.append(wanted[:3, 3] - pose[:3, 3], turn)
+
+
+def _per_axis(name: str, value: ArrayLike) -> FloatArray:
+    values = amounts(name, value)
+    if len(values) not in (1, 3):
+        raise RobotDynamicsError(f"{name} has {len(values)} values but needs 1, or 3 for x, y, z.")
+    return np.resize(values, 3)

@@ -1,0 +1,1 @@
+"""What all readers share: `reading` text, the `input_limits`, and the `bundled` robots' files."""

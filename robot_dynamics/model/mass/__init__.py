@@ -1,0 +1,1 @@
+"""Mass properties: their `plausibility`, and their `estimation` from uniform `solids`."""

@@ -1,0 +1,136 @@
+"""What the two viewers share: they sample the robot once a picture, and send the target's goals."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from rclpy.action import ActionClient
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.executors import SingleThreadedExecutor
+from sensor_msgs.msg import JointState
+from trajectory_msgs.msg import JointTrajectory
+
+from robot_dynamics.errors import RobotDynamicsError
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.nodes.common.messages import from_stamp
+from robot_dynamics.nodes.common.node import LATCHED, NEWEST, RobotNode
+from robot_dynamics.nodes.common.parameters.declaration import Parameter
+from robot_dynamics.nodes.common.timers import wall_timer
+from robot_dynamics.viz.view import View
+from robot_dynamics_interfaces.action import MoveTo
+
+_WILD = 1e9
+
+
+class Sampler(ReentrantCallbackGroup):
+    """Reads one message of a fast topic on request. The middleware drops the rest unread."""
+
+    def __init__(self, node: RobotNode, topic: str, callback: Callable[[JointState], None]) -> None:
+        super().__init__()
+        self._node, self._topic, self._callback = node, topic, callback
+        self._subscription: Any = None
+        self._is_open = False
+
+    def request(self, wanted: bool) -> None:
+        """Let the newest message through; or unsubscribe, so that none is even sent."""
+        self._is_open = wanted
+        if wanted and self._subscription is None:
+            self._subscription = self._node.create_subscription(
+                JointState, self._topic, self._take, NEWEST, callback_group=self
+            )
+        elif not wanted and self._subscription is not None:
+            self._node.destroy_subscription(self._subscription)
+            self._subscription = None
+
+    def can_execute(self, entity: Any) -> bool:
+        return self._is_open
+
+    def _take(self, message: JointState) -> None:
+        self._is_open = False
+        try:
+            self._callback(message)
+        except RobotDynamicsError as error:
+            self._node.warn_throttled(self._topic, f"Dropped a message on {self._topic}: {error}")
+
+
+class ViewerNode(RobotNode):
+    """Keeps `view` up to date while somebody looks, and calls `draw` for each picture."""
+
+    def __init__(self, name: str, parameters: Sequence[Parameter]) -> None:
+        super().__init__(name, parameters)
+        self.view = View(self.robot, self.settings["trail_duration"])
+        self._states = Sampler(self, "joint_states", self._on_state)
+        self._move_to = ActionClient(self, MoveTo, "controller/move_to")
+        self._latest_goal: Any = None
+        self.listen(JointTrajectory, "controller/plan", self._on_plan, LATCHED)
+        wall_timer(self, 1 / self.settings["rate"], self._tick)
+
+    def is_watched(self) -> bool:
+        """Return whether anybody looks."""
+        raise NotImplementedError
+
+    def draw(self, now: float) -> None:
+        """Show the view as it is. `now` is the steady clock, in s."""
+        raise NotImplementedError
+
+    def report(self, problem: str) -> None:
+        """Tell the user why something that they asked for did not happen."""
+        self.warn_throttled("request", problem)
+
+    def reconfigure(self, settings: Mapping[str, Any], changed: set[str]) -> None:
+        self.view.trail_duration = settings["trail_duration"]
+
+    def move_to(self, q: FloatArray) -> None:
+        """Send the arm to joint positions."""
+        if not self._move_to.server_is_ready():
+            self.report("There is no controller to move the arm.")
+            return
+        self._latest_goal = self._move_to.send_goal_async(MoveTo.Goal(joints=self.joints.write(q)))
+        self._latest_goal.add_done_callback(self._await_result)
+
+    def serve(self) -> int:
+        """Spin until interrupted. The events executor would not heed a `Sampler`."""
+        executor = SingleThreadedExecutor()
+        executor.add_node(self)
+        while True:
+            executor.spin_once(timeout_sec=0.1)
+
+    def _tick(self) -> None:
+        now, target = time.monotonic(), self.view.target
+        self._states.request(self.is_watched())
+        if target is not None and (goal := target.next_goal(now)) is not None:
+            self.move_to(goal)
+        self.draw(now)
+
+    def _await_result(self, sent: Any) -> None:
+        def check(ended: Any) -> None:
+            result = ended.result().result
+            if sent is self._latest_goal and not result.success:
+                self.report(f"The move failed: {result.message}")
+
+        if sent is self._latest_goal and sent.result().accepted:
+            sent.result().get_result_async().add_done_callback(check)
+
+    def _on_state(self, state: JointState) -> None:
+        view, read = self.view, self.joints.read
+        q = read(state.name, state.position, "position", view.q, skip_unknown=True)
+        # A driver with no torque sensor reports NaN.
+        efforts = np.nan_to_num(state.effort, posinf=0, neginf=0).clip(-_WILD, _WILD).tolist()
+        efforts = read(state.name, efforts, "effort", view.efforts, skip_unknown=True)
+        stamp = from_stamp(state.header.stamp) or time.time_ns()
+        view.observe(stamp * 1e-9, state.header.frame_id, _tame(q), efforts)
+
+    def _on_plan(self, plan: JointTrajectory) -> None:
+        rows = [
+            self.joints.read(plan.joint_names, point.positions, "positions", self.view.q, True)
+            for point in plan.points
+        ]
+        if rows:
+            self.view.expect(_tame(np.array(rows)), time.monotonic())
+
+
+def _tame(positions: FloatArray) -> FloatArray:
+    if np.abs(positions).max(initial=0) > _WILD:
+        raise RobotDynamicsError(f"it has a position beyond {_WILD:g}.")
+    return positions

@@ -1,0 +1,1 @@
+"""The kinematics node. `node` offers the services, and `services` answers them."""

@@ -1,0 +1,1 @@
+"""The simulator node: a shell round `simulation.lockstep`. Start with `node`."""

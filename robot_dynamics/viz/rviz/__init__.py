@@ -1,0 +1,1 @@
+"""What RViz needs beside markers: its `config`, and `smooth_shapes` as mesh files."""

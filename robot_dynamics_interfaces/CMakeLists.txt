@@ -6,6 +6,8 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(action_msgs REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(sensor_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+find_package(trajectory_msgs REQUIRED)
 
 # The ROS wheels export the Python include folders of the machine that built them.
 get_directory_property(imported_targets IMPORTED_TARGETS)
@@ -16,12 +18,21 @@ endforeach()
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/MoveTo.action
+  msg/Contact.msg
+  msg/NamePair.msg
+  msg/PlannerStatus.msg
+  msg/Scene.msg
+  msg/SceneObject.msg
+  srv/CheckState.srv
   srv/ComputeDynamics.srv
   srv/ComputeFK.srv
   srv/ComputeJacobian.srv
   srv/ComputeJointVelocities.srv
+  srv/GetScene.srv
+  srv/Plan.srv
   srv/SolveIK.srv
-  DEPENDENCIES action_msgs geometry_msgs sensor_msgs
+  srv/UpdateScene.srv
+  DEPENDENCIES action_msgs geometry_msgs sensor_msgs std_msgs trajectory_msgs
 )
 
 ament_export_dependencies(rosidl_default_runtime)

@@ -2,7 +2,7 @@
 <package format="3">
   <name>robot_dynamics_interfaces</name>
   <version>0.1.0</version>
-  <description>The service and action types of robot_dynamics, whose setup.py builds them.</description>
+  <description>The message, service and action types of robot_dynamics, whose setup.py builds them.</description>
   <maintainer email="maintainers@example.com">The robot_dynamics maintainers</maintainer>
   <license>Apache-2.0</license>
 
@@ -12,6 +12,8 @@
   <depend>action_msgs</depend>
   <depend>geometry_msgs</depend>
   <depend>sensor_msgs</depend>
+  <depend>std_msgs</depend>
+  <depend>trajectory_msgs</depend>
 
   <exec_depend>rosidl_default_runtime</exec_depend>
 

@@ -1,0 +1,1 @@
+"""The planner node: moves around a scene, on any trajectory controller."""

@@ -1,0 +1,4 @@
+# Two links or objects, in either order.
+
+string first
+string second

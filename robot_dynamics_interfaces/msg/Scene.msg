@@ -8,3 +8,5 @@ SceneObject[] objects
 NamePair[] allowed
 # The distance that the arm keeps from everything, in m.
 float64 padding
+# The text of the planner's SRDF, if it has one.
+string srdf

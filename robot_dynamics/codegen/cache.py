@@ -2,6 +2,7 @@
 
 An entry is a folder named after its key, with one file named after the digest of its own bytes.
 A file appears by renaming, so no process sees half of one, and a damaged one is never loaded.
+Nor is one that another user could have written.
 """
 
 import atexit
@@ -9,10 +10,14 @@ import hashlib
 import os
 import shutil
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+
+from robot_dynamics.codegen.trust import why_untrusted
+from robot_dynamics.errors import RobotDynamicsWarning
 
 _MOST_ENTRIES = 4000
 
@@ -33,17 +38,43 @@ def cache_folder() -> Path:
 def cached_file(key: str, build: Callable[[Path], None]) -> Path:
     """Return the file of a key, calling `build(path)` to make it if there is no sound one.
 
-    Where the cache can't be written, the file goes to a folder that lasts as long as the process.
+    Where the cache is unsafe, full or can't run code, the file goes to a private folder that lasts
+    as long as the process.
     """
-    try:
-        return _fetch(cache_folder() / key, build)
-    except OSError:
-        return _fetch(_temporary_folder() / key, build)
+    with suppress(OSError):
+        if folder := _usable_cache():
+            return _fetch(folder / key, build)
+    return _fetch(_temporary_folder() / key, build)
+
+
+def _usable_cache() -> Path | None:
+    folder = cache_folder()
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if reason := why_untrusted(folder) or _why_not_executable(folder):
+        _warn_once(
+            f"The cache {folder} is not used, because {reason}. Each run compiles afresh until "
+            "that is mended, or ROBOT_DYNAMICS_CACHE names a folder of your own."
+        )
+        return None
+    return folder.resolve()
+
+
+def _why_not_executable(folder: Path) -> str | None:
+    forbidden = os.statvfs(folder).f_flag & getattr(os, "ST_NOEXEC", 0)
+    return "its file system is mounted noexec" if forbidden else None
+
+
+@cache
+def _warn_once(message: str) -> None:
+    warnings.warn(message, RobotDynamicsWarning, stacklevel=2)
 
 
 @cache
 def _temporary_folder() -> Path:
-    folder, owner = tempfile.mkdtemp(prefix="robot_dynamics-"), os.getpid()
+    places = (tempfile.gettempdir(), os.environ.get("XDG_RUNTIME_DIR", ""), "/var/tmp", "/dev/shm")
+    writable = (Path(place) for place in places if os.access(place, os.W_OK))
+    place = next((place for place in writable if not _why_not_executable(place)), None)
+    folder, owner = tempfile.mkdtemp(prefix="robot_dynamics-", dir=place), os.getpid()
 
     @atexit.register
     def remove() -> None:
@@ -54,16 +85,18 @@ def _temporary_folder() -> Path:
 
 
 def _fetch(entry: Path, build: Callable[[Path], None]) -> Path:
+    if _is_foreign(entry):
+        shutil.rmtree(entry)
     if found := _sound_file(entry):
         return found
-    entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    entry.mkdir(exist_ok=True)
+    entry.mkdir(mode=0o700, exist_ok=True)
     with _locked(entry):
         if found := _sound_file(entry):
             return found
         with tempfile.TemporaryDirectory(dir=entry) as scratch:
             built = Path(scratch, "library")
             build(built)
+            built.chmod(0o700)
             found = built.replace(entry / f"{digest(built.read_bytes())}.so")
     _drop_oldest(entry.parent)
     return found
@@ -72,12 +105,17 @@ def _fetch(entry: Path, build: Callable[[Path], None]) -> Path:
 def _sound_file(entry: Path) -> Path | None:
     for path in entry.glob("*.so"):
         with suppress(OSError):
-            if digest(path.read_bytes()) == path.stem:
+            if not _is_foreign(path) and digest(path.read_bytes()) == path.stem:
                 with suppress(OSError):
                     os.utime(entry)
                 return path
             path.unlink()
     return None
+
+
+def _is_foreign(path: Path) -> bool:
+    """It may be left from a time when the cache was open to others."""
+    return path.is_symlink() or (path.exists() and why_untrusted(path) is not None)
 
 
 @contextmanager

@@ -103,7 +103,8 @@ def _build(source: str, flags: Sequence[str]) -> Path:
             raise KeyboardInterrupt
         if done.returncode != 0 or not output.exists():
             detail = done.stderr.decode(errors="replace").strip()[:300]
-            raise CompilerUnavailable(f"{compiler[0]} failed: {detail or done.returncode}")
+            # The cause may be a full disk, which the cache answers by trying another folder.
+            raise OSError(f"{compiler[0]} failed: {detail or done.returncode}")
 
     try:
         return cached_file(f"kernel-{digest(key.encode())}", build)

@@ -76,7 +76,8 @@ def _run(argv: list[str]) -> int:
         return 0
     if argv[0] not in COMMANDS:
         raise RobotDynamicsError(unknown_name("command", argv[0], COMMANDS))
-    command, summary = import_module(f"robot_dynamics.cli.{argv[0]}"), COMMANDS[argv[0]]
+    command = import_module(f"robot_dynamics.cli.{argv[0].replace('-', '_')}")
+    summary = COMMANDS[argv[0]]
     parser = _Parser(prog=f"{PROGRAM} {argv[0]}", description=f"{summary[0].upper()}{summary[1:]}.")
     command.add_arguments(parser)
     try:
@@ -98,7 +99,7 @@ def _parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespa
 
 
 def _overview() -> str:
-    commands = "".join(f"  {name:<11}{summary}\n" for name, summary in COMMANDS.items())
+    commands = "".join(f"  {name:<14}{summary}\n" for name, summary in COMMANDS.items())
     return (
         f"usage: {PROGRAM} COMMAND ROBOT [options]\n\n"
         "Kinematics, dynamics, simulation and control of a robot arm.\n\n"

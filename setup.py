@@ -13,7 +13,7 @@ sys.path.insert(0, str(ROOT))
 from build_support import commands, ros_wheels  # noqa: E402
 
 NAME = "robot_dynamics"
-NODES = ("simulator", "controller", "kinematics", "visualizer", "web", "demo")
+NODES = ("simulator", "controller", "kinematics", "planner", "visualizer", "web", "demo")
 MANIFEST = ElementTree.parse(ROOT / "package.xml")
 
 

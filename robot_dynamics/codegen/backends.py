@@ -29,6 +29,9 @@ _COLUMN_MEMORY = 16 * 2**20
 class Backend:
     """Runs a program down the rows of tables: its inputs, then its outputs."""
 
+    address = 0
+    """Of the C function for one row, if there is one."""
+
     def __init__(self, program: Program, finite_only: bool) -> None:
         self._program = program
         self._finite_only = finite_only
@@ -60,7 +63,7 @@ class CompiledBackend(Backend):
     def __init__(self, program: Program, finite_only: bool) -> None:
         super().__init__(program, finite_only)
         self._runtime = compiler.runtime()
-        self._address = compiler.kernel_address(c_source(program), in_lanes=False)
+        self.address = compiler.kernel_address(c_source(program), in_lanes=False)
 
     @cached_property
     def _lanes_address(self) -> int | None:
@@ -75,7 +78,7 @@ class CompiledBackend(Backend):
         program = self._program
         shapes = (program.input_shapes, program.output_shapes)
         return self._runtime.bind(
-            self._address, *shapes, self._finite_only, program.returns_tuple, fallback
+            self.address, *shapes, self._finite_only, program.returns_tuple, fallback
         )
 
     def run_in_order(self, tables: list[FloatArray]) -> int:
@@ -125,7 +128,7 @@ class CompiledBackend(Backend):
 
     def _run(self, in_lanes: int | None, tables: list[FloatArray]) -> int:
         return self._runtime.run_rows(
-            in_lanes or self._address, bool(in_lanes), self._finite_only, tables, self._input_count
+            in_lanes or self.address, bool(in_lanes), self._finite_only, tables, self._input_count
         )
 
 

@@ -41,20 +41,25 @@ def kernel_address(source: str, in_lanes: bool) -> int:
 @cache
 def runtime() -> ModuleType:
     """Return the extension module built from runtime.c."""
+    source = f"/* NumPy {np.__version__} */\n" + _text("lanes.h") + _text("runtime.c")
+    return extension("robot_dynamics_runtime", source, ["-O3", f"-I{np.get_include()}"])
+
+
+def extension(name: str, source: str, flags: Sequence[str]) -> ModuleType:
+    """Return the extension module that source defines under a name."""
     include = sysconfig.get_paths()["include"]
     if not Path(include, "Python.h").exists():
         raise CompilerUnavailable(f"Python.h is not in {include} (install python3-dev)")
-    flags = ["-O3", f"-I{include}", f"-I{np.get_include()}"]
+    flags = [*flags, f"-I{include}"]
     if sys.platform == "darwin":
         flags += ["-undefined", "dynamic_lookup"]
-    abi = f"/* {sysconfig.get_config_var('SOABI')}, NumPy {np.__version__} */\n"
-    path = _build(abi + _text("lanes.h") + _text("runtime.c"), flags)
-    specification = importlib.util.spec_from_file_location("robot_dynamics_runtime", path)
+    path = _build(f"/* {sysconfig.get_config_var('SOABI')} */\n" + source, flags)
+    specification = importlib.util.spec_from_file_location(name, path)
     assert specification is not None
     try:
         return importlib.util.module_from_spec(specification)
     except ImportError as error:
-        raise CompilerUnavailable(f"the compiled runtime can't be loaded: {error}") from error
+        raise CompilerUnavailable(f"a compiled module can't be loaded: {error}") from error
 
 
 @cache

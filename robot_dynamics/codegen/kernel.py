@@ -57,6 +57,11 @@ class Kernel:
         """Whether it runs as C."""
         return isinstance(self._backend, CompiledBackend)
 
+    @property
+    def address(self) -> int:
+        """Where a compiled kernel's `void run(const double *in, double *out)` is; else 0."""
+        return self._backend.address
+
     def iterate(self, states: FloatArray, *constants: Any) -> None:
         """Fill `states[..., 1:, :]` in place, each row with the result for the row before.
 
@@ -97,8 +102,13 @@ def _build(program: Program, backend: str, finite_only: bool) -> Backend:
         try:
             return CompiledBackend(program, finite_only)
         except CompilerUnavailable as reason:
-            if not _reasons_given:
-                _reasons_given.add(str(reason))
-                message = f"{reason}. Running generated Python instead: same results, but slower."
-                warnings.warn(message, RobotDynamicsWarning, stacklevel=2)
+            warn_of_no_compiler(reason)
     return PythonBackend(program, finite_only)
+
+
+def warn_of_no_compiler(reason: CompilerUnavailable) -> None:
+    """Say, once in a process, that Python runs in place of C."""
+    if not _reasons_given:
+        _reasons_given.add(str(reason))
+        message = f"{reason}. Running generated Python instead: same results, but slower."
+        warnings.warn(message, RobotDynamicsWarning, stacklevel=3)

@@ -5,11 +5,16 @@ from functools import cached_property
 from typing import Any
 
 from robot_dynamics.algorithms.coriolis_matrix import coriolis_matrix
+from robot_dynamics.algorithms.derivatives import (
+    forward_dynamics_derivatives,
+    inverse_dynamics_derivatives,
+)
 from robot_dynamics.algorithms.energy import kinetic_energy, potential_energy
 from robot_dynamics.algorithms.forward_dynamics import forward_dynamics, smallest_inertias
 from robot_dynamics.algorithms.friction import friction_torque
 from robot_dynamics.algorithms.mass_matrix import mass_matrix
 from robot_dynamics.algorithms.newton_euler import gravity_torque, inverse_dynamics, joint_reactions
+from robot_dynamics.algorithms.regressor import regressor
 from robot_dynamics.codegen import Input, Kernel
 from robot_dynamics.geometry.vectors import FloatArray, Vector
 from robot_dynamics.kernels.base import Call, OnDemand, joint_input, overflow
@@ -61,6 +66,19 @@ class DynamicsKernels:
         return self._build(lambda model, q: potential_energy(model, q, model.gravity), ["q"])
 
     @cached_property
+    def inverse_dynamics_derivatives(self) -> Call:
+        return self._build(inverse_dynamics_derivatives, ["q", "qd", "qdd"])
+
+    @cached_property
+    def forward_dynamics_derivatives(self) -> Call:
+        return self._build(forward_dynamics_derivatives, ["q", "qd", "tau"], (), self._explain)
+
+    @cached_property
+    def regressor(self) -> Call:
+        """It needs no masses."""
+        return self._kernel(regressor, ["q", "qd", "qdd"])
+
+    @cached_property
     def friction_torque(self) -> Call:
         """qd -> torque, with no load."""
         model, qd = self.model, joint_input(self.model, "qd")
@@ -85,10 +103,10 @@ class DynamicsKernels:
         return self._with_wrenches(joint_reactions, "qdd", frames, overflow)
 
     def _forward_dynamics(self, frames: Frames) -> Call:
-        def explain(q: FloatArray, _qd: Any, _tau: Any, load: FloatArray, *_: Any) -> str:
-            return self.explain_forward_dynamics(q, load)
+        return self._with_wrenches(forward_dynamics, "tau", frames, self._explain)
 
-        return self._with_wrenches(forward_dynamics, "tau", frames, explain)
+    def _explain(self, q: FloatArray, _qd: Any, _tau: Any, load: FloatArray, *_: Any) -> str:
+        return self.explain_forward_dynamics(q, load)
 
     def _with_wrenches(
         self, algorithm: Call, third: str, frames: Frames, explain: Callable[..., str]
@@ -103,14 +121,17 @@ class DynamicsKernels:
         ]
         return self._build(compute, ["q", "qd", third], wrench_inputs, explain)
 
-    def _build(
+    def _build(self, *description: Any) -> Call:
+        self.check_mass()
+        return self._kernel(*description)
+
+    def _kernel(
         self,
         algorithm: Call,
         joint_vectors: Sequence[str],
         more_inputs: Sequence[Input] = (),
         explain: Callable[..., str] = overflow,
     ) -> Call:
-        self.check_mass()
         count = len(joint_vectors)
 
         def compute(*arguments: Vector) -> Any:

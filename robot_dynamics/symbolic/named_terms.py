@@ -6,11 +6,13 @@ from typing import Any
 
 import sympy
 
+from robot_dynamics.codegen.derivative import Derivative
+from robot_dynamics.codegen.graph import Value
 from robot_dynamics.codegen.program import Function, Term, trace
 from robot_dynamics.codegen.structure import rebuild
+from robot_dynamics.geometry.scalar import Scalar
 from robot_dynamics.geometry.vectors import Matrix, Vector, zeros
 from robot_dynamics.symbolic.exact_model import ExactModel, as_expression, numbered
-from robot_dynamics.symbolic.graph_derivative import GraphDerivative
 from robot_dynamics.symbolic.methods.derivation import DYNAMICS, Derivation
 from robot_dynamics.symbolic.methods.newton_euler import NewtonEuler
 from robot_dynamics.symbolic.work_limits import (
@@ -23,6 +25,9 @@ Definitions = list[tuple[sympy.Symbol, sympy.Expr]]
 
 _MOST_SYMBOLS_UNNAMED = 7
 """A longer term gets a name even if it is used only once, so that a line stays readable."""
+
+_MOST_NODES = 5 * MOST_OPERATIONS
+"""A trace also holds terms that no result needs."""
 
 _OPERATIONS: dict[str, Callable[..., sympy.Expr]] = {
     "add": lambda a, b: a + b,
@@ -46,7 +51,7 @@ def with_named_terms(
     def derive(q: Vector, qd: Vector, qdd: Vector, constants: Vector) -> tuple[Any, ...]:
         scalars = dict(zip(unknowns, constants, strict=True))
         model = exact.convert(lambda x: float(x) if x.is_number else scalars[x])
-        derivation = method(model, q, qd, qdd, GraphDerivative(model.name), exact.link_pairs)
+        derivation = method(model, q, qd, qdd, _limited_derivative(model.name), exact.link_pairs)
         return tuple(getattr(derivation, quantity) for quantity in quantities)
 
     inputs = (exact.positions, exact.qd, exact.qdd, tuple(unknowns))
@@ -56,6 +61,18 @@ def with_named_terms(
     definitions, results = _name(program.main, [x for part in inputs for x in part])
     definitions, results = renumbered(definitions, results, "t", exact)
     return definitions, rebuild([zeros(*shape) for shape in program.output_shapes], iter(results))
+
+
+def _limited_derivative(robot_name: str) -> Callable[[Scalar, Value], Scalar]:
+    """Return the chain rule, which gives up once the trace is too large to print."""
+    derivative = Derivative()
+
+    def differentiate(x: Scalar, variable: Value) -> Scalar:
+        if len(variable.graph.nodes) > _MOST_NODES:
+            raise too_large_to_name(robot_name)
+        return derivative(x, variable)
+
+    return differentiate
 
 
 def _name(function: Function, inputs: Sequence[sympy.Expr]) -> tuple[Definitions, list[sympy.Expr]]:

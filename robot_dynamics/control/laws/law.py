@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robot_dynamics.checks import amounts, per_joint, positive
+from robot_dynamics.geometry.scalar import Scalar, minimum
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.motion.trajectory import Sample
 from robot_dynamics.robot import Robot
@@ -38,6 +39,11 @@ class Gains(NamedTuple):
     ki: FloatArray
 
 
+def default_bandwidth(dt: Scalar) -> Scalar:
+    """Return the bandwidth (rad/s) of the default gains in a loop of this period (s)."""
+    return minimum(_DEFAULT_BANDWIDTH, _RADIANS_PER_SAMPLE / dt)
+
+
 class FeedbackLaw:
     """A joint-space law whose gains follow from a bandwidth (rad/s) unless they are given."""
 
@@ -58,7 +64,7 @@ class FeedbackLaw:
     def _tune(self, robot: Robot, dt: float) -> Gains:
         """Return the gains, working them out again only for another robot or loop rate."""
         if robot is not self._robot or not self._tuned_for / 2 <= dt <= self._tuned_for * 2:
-            bandwidth = self._bandwidth or min(_DEFAULT_BANDWIDTH, _RADIANS_PER_SAMPLE / dt)
+            bandwidth = self._bandwidth or default_bandwidth(dt)
             given = {name: per_joint(robot, name, x) for name, x in self._given.items()}
             self._gains = self._choose_gains(robot, bandwidth, dt, given)
             self._robot, self._tuned_for, self._effort_limits = robot, dt, robot.effort_limits

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robot_dynamics.checks import first_outside_limits
 from robot_dynamics.errors import RobotDynamicsError
@@ -21,22 +22,65 @@ from robot_dynamics.motion.timing import sample_evenly
 from robot_dynamics.motion.trajectory import Sample, Trajectory
 from robot_dynamics.robot import Robot
 
-_AT_REST = 1e-6
+_ROUNDING_VELOCITY = 1e-3
+"""A planner's last velocity (rad/s or m/s) may miss zero by this."""
 _LIMIT_TOLERANCE = 1e-4
 """A planner's first point is a measured position, which may lie just beyond a limit."""
 
 
 @dataclass(frozen=True)
 class Waypoints:
-    """Times (s, from the trajectory's start) and a row of finite joint values for each."""
+    """Times (s, from the trajectory's start) and a row of joint values for each.
+
+    As a message gives them, a row that a point lacks is NaN, and only the joints in `named` count.
+    `completed` fills in the rest.
+    """
 
     times: FloatArray
     positions: FloatArray
     velocities: FloatArray | None = None
     accelerations: FloatArray | None = None
+    efforts: FloatArray | None = None
+    named: NDArray[np.bool_] | None = None
 
-    def check(self, robot: Robot) -> None:
-        """Refuse points that can't be followed."""
+    def completed(self, start: Sample) -> "Waypoints":
+        """Return the points with every value, for an arm that is at `start`.
+
+        A joint that is not named stands still. Missing positions are integrated. A point with no
+        velocity, among others that have one, gets one with which the path doesn't overshoot it.
+        """
+        self._check_times()
+        positions, velocities, accelerations = self._integrated(start)
+        if self.named is not None:
+            positions = np.where(self.named, positions, start.q)
+        if velocities is not None:
+            if np.isnan(velocities).any():
+                guesses = _gentle_velocities(self.times, positions)
+                velocities = np.where(np.isnan(velocities), guesses, velocities)
+            velocities[-1] *= np.abs(velocities[-1]) > _ROUNDING_VELOCITY
+        if velocities is None or accelerations is None or np.isnan(accelerations).any():
+            accelerations = None
+        efforts = None if self.efforts is None else np.nan_to_num(self.efforts)
+        return Waypoints(self.times, positions, velocities, accelerations, efforts, self.named)
+
+    def check(self, robot: Robot, may_end_moving: bool = False) -> None:
+        """Refuse complete points that can't be followed."""
+        self._check_times()
+        if self.velocities is not None and not may_end_moving:
+            joint = int(np.argmax(np.abs(self.velocities[-1])))
+            if abs(velocity := self.velocities[-1, joint]) > _ROUNDING_VELOCITY:
+                raise RobotDynamicsError(
+                    f"the last point's velocity must be zero, but that of "
+                    f"{robot.joint_names[joint]} is {velocity:g}."
+                )
+        inside = np.clip(self.positions, robot.lower_limits, robot.upper_limits)
+        excused = np.abs(inside - self.positions) <= _LIMIT_TOLERANCE
+        if self.named is not None:
+            excused |= ~self.named
+        if found := first_outside_limits(robot, np.where(excused, inside, self.positions)):
+            raise RobotDynamicsError(f"point {found[0]}: {found[1]}.")
+
+    def _check_times(self) -> None:
         times = self.times
         if times[0] < 0:
             raise RobotDynamicsError(f"point 0 has the negative time {times[0]:g} s.")
@@ -45,12 +89,33 @@ class Waypoints:
             raise RobotDynamicsError(
                 f"times must rise, but point {k} at {times[k]:g} s follows {times[k - 1]:g} s."
             )
-        if self.velocities is not None and np.abs(self.velocities[-1]).max() > _AT_REST:
-            raise RobotDynamicsError("the last point's velocity must be zero.")
-        inside = np.clip(self.positions, robot.lower_limits, robot.upper_limits)
-        nearly = np.abs(inside - self.positions) <= _LIMIT_TOLERANCE
-        if found := first_outside_limits(robot, np.where(nearly, inside, self.positions)):
-            raise RobotDynamicsError(f"point {found[0]}: {found[1]}.")
+
+    def _integrated(self, start: Sample) -> tuple[FloatArray, FloatArray | None, FloatArray | None]:
+        """Return copies, in which the trapezoid rule gives the positions that are missing."""
+        lacking = np.flatnonzero(np.isnan(self.positions).any(axis=1))
+        velocities = None if self.velocities is None else self.velocities.copy()
+        if not lacking.size:
+            return self.positions, velocities, self.accelerations
+        absent = np.full_like(self.positions, np.nan)
+        columns = self.positions, velocities, self.accelerations
+        q, qd, qdd = (
+            np.vstack((first, absent if rest is None else rest))
+            for first, rest in zip(start, columns, strict=True)
+        )
+        for k, span in zip(lacking + 1, np.diff(self.times, prepend=0)[lacking], strict=True):
+            if np.isnan(qd[k]).any():
+                qd[k] = np.nan_to_num(qd[k - 1]) + (np.nan_to_num(qdd[k - 1]) + qdd[k]) * span / 2
+            q[k] = q[k - 1] + (np.nan_to_num(qd[k - 1]) + qd[k]) * span / 2
+        return q[1:], qd[1:], qdd[1:]
+
+
+def _gentle_velocities(times: FloatArray, positions: FloatArray) -> FloatArray:
+    """Return zero at the ends and where a joint turns back, and else the lesser slope nearby."""
+    slopes = np.diff(positions, axis=0) / np.diff(times)[:, np.newaxis]
+    before, beyond = slopes[:-1], slopes[1:]
+    velocities = np.zeros_like(positions)
+    velocities[1:-1] = np.clip(before, np.minimum(beyond, 0), np.maximum(beyond, 0))
+    return velocities
 
 
 def follow_waypoints(robot: Robot, now: Sample, points: Waypoints, delay: float) -> Trajectory:

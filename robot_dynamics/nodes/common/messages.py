@@ -43,23 +43,37 @@ class JointMap:
         order. Mimic, locked and fixed joints are passed over, and so are unknown ones on request,
         but a message must name at least one coordinate.
         """
-        if len(values) == len(self.names) and (not names or names == self.names):
-            return self._finite(np.array(values, dtype=float), field)
-        result = np.empty(len(self.names))
-        result[:] = math.nan if fill is None else fill
-        if not len(values) and fill is not None:
-            self._match(names, field, skip_unknown)
-            return result
-        if len(values) != len(names or self.names):
-            expected = f"{len(names)} names" if names else f"{len(self.names)} joints"
-            raise RobotDynamicsError(f"{field} has {len(values)} values for {expected}.")
-        places = self._match(names, field, skip_unknown)
-        if fill is None and len(places) < len(self.names):
-            missing = [name for index, name in enumerate(self.names) if index not in places]
-            raise RobotDynamicsError(f"{field} lacks the joints {list_names(missing)}.")
-        for index, place in places.items():
-            result[index] = values[place]
-        return self._finite(result, field)
+        return self._finite(self._arrange(names, values, field, fill, skip_unknown), field)
+
+    def read_measured(self, names: Sequence[str], values: Sequence[float], field: str) -> Array:
+        """Return a field of a driver's state, with NaN for each coordinate that it doesn't measure.
+
+        A driver leaves such a field empty, fills it with NaN, or doesn't name the joint.
+        """
+        result = self._arrange(names, values, field, math.nan, skip_unknown=True)
+        if math.inf in map(abs, result.tolist()):
+            self._finite(np.where(np.isnan(result), 0.0, result), field)
+        return result
+
+    def places(
+        self, names: Sequence[str], field: str, skip_unknown: bool = False
+    ) -> dict[int, int]:
+        """Return the place in `names` of each coordinate that is there."""
+        places: dict[int, int] = {}
+        for place, name in enumerate(names):
+            index = self._index.get(name)
+            if index in places:
+                raise RobotDynamicsError(f"{field} names the joint '{name}' twice.")
+            if index is not None:
+                places[index] = place
+            elif not skip_unknown and name not in self._followers:
+                raise RobotDynamicsError(f"{field}: {unknown_name('joint', name, self.names)}")
+        if names and not places:
+            raise RobotDynamicsError(
+                f"{field} names only {list_names(names):.200}, and none of this robot's "
+                f"coordinates: {list_names(self.names)}."
+            )
+        return places
 
     def write(
         self,
@@ -77,23 +91,31 @@ class JointMap:
                 setattr(message, field, floats(values))
         return message
 
-    def _match(self, names: Sequence[str], field: str, skip_unknown: bool) -> dict[int, int]:
-        """Return the place in `names` of each coordinate that is there."""
-        places: dict[int, int] = {}
-        for place, name in enumerate(names):
-            index = self._index.get(name)
-            if index in places:
-                raise RobotDynamicsError(f"{field} names the joint '{name}' twice.")
-            if index is not None:
-                places[index] = place
-            elif not skip_unknown and name not in self._followers:
-                raise RobotDynamicsError(f"{field}: {unknown_name('joint', name, self.names)}")
-        if names and not places:
-            raise RobotDynamicsError(
-                f"{field} names only {list_names(names):.200}, and none of this robot's "
-                f"coordinates: {list_names(self.names)}."
-            )
-        return places
+    def _arrange(
+        self,
+        names: Sequence[str],
+        values: Sequence[float],
+        field: str,
+        fill: ArrayLike | None,
+        skip_unknown: bool,
+    ) -> Array:
+        if len(values) == len(self.names) and (not names or names == self.names):
+            return np.array(values, dtype=float)
+        result = np.empty(len(self.names))
+        result[:] = math.nan if fill is None else fill
+        if not len(values) and fill is not None:
+            self.places(names, field, skip_unknown)
+            return result
+        if len(values) != len(names or self.names):
+            expected = f"{len(names)} names" if names else f"{len(self.names)} joints"
+            raise RobotDynamicsError(f"{field} has {len(values)} values for {expected}.")
+        places = self.places(names, field, skip_unknown)
+        if fill is None and len(places) < len(self.names):
+            missing = [name for index, name in enumerate(self.names) if index not in places]
+            raise RobotDynamicsError(f"{field} lacks the joints {list_names(missing)}.")
+        for index, place in places.items():
+            result[index] = values[place]
+        return result
 
     def _finite(self, values: Array, field: str) -> Array:
         if not all(map(math.isfinite, values.tolist())):

@@ -1,6 +1,7 @@
 """What every node starts from: checked settings, a robot, and a way to drop bad messages."""
 
 import math
+import os
 import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -13,6 +14,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
+from robot_dynamics.nodes.common import discovery
 from robot_dynamics.nodes.common.messages import JointMap
 from robot_dynamics.nodes.common.parameters.declaration import Parameter
 from robot_dynamics.nodes.common.parameters.robot import PARAMETERS as ROBOT_PARAMETERS
@@ -35,6 +37,9 @@ class RobotNode(Node):
 
     def __init__(self, name: str, parameters: Sequence[Parameter] = ()) -> None:
         super().__init__(name)
+        self.get_logger().info(discovery.describe(os.environ))
+        self.companions: list[Node] = []
+        """More nodes of this process, which spin and end with this one."""
         self.settings: dict[str, Any] = {}
         self._table: dict[str, Parameter] = {}
         self._last_warned: dict[str, float] = {}
@@ -52,6 +57,15 @@ class RobotNode(Node):
 
         `settings` holds every value as it will be; `self.settings` follows once this returns.
         """
+
+    def wind_down(self) -> bool:
+        """Return whether the node may end. After a stop signal it spins on until it may."""
+        return True
+
+    def destroy_node(self) -> None:
+        for companion in self.companions:
+            companion.destroy_node()
+        super().destroy_node()
 
     def warn_throttled(self, subject: str, message: str) -> None:
         """Log a warning, unless one on this subject went out in the last five wall seconds."""

@@ -1,12 +1,10 @@
 """Run one node as a process: its executor, its signals and its exit code."""
 
-import atexit
 import os
-import signal
 import sys
 import warnings
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
@@ -16,50 +14,22 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from robot_dynamics.errors import RobotDynamicsError
-from robot_dynamics.nodes import READY_PIPE
+from robot_dynamics.nodes import READY_PIPE, STOP_TIME
+from robot_dynamics.nodes.common.node import RobotNode
+from robot_dynamics.nodes.common.signals import GRACE, StopSignals, end_within
 
 AnyNode = TypeVar("AnyNode", bound=Node)
 
 # Python handles a signal only while it runs, so the executor hands control back this often (s).
-_SLICE = 0.1
-# A callback gets this long (s) to return after a signal.
-_GRACE = 2
-
-
-class _StopSignals:
-    """SIGINT and SIGTERM interrupt start-up at once, and spinning between two callbacks."""
-
-    def __init__(self) -> None:
-        self.received = False
-        self.interrupts = True
-        signal.signal(signal.SIGINT, self._handle)
-        signal.signal(signal.SIGTERM, self._handle)
-        atexit.register(self._ignore)
-
-    @staticmethod
-    def _ignore() -> None:
-        """Python drops its handlers as it ends, and a late signal would then look like a crash."""
-        for name in ("SIGINT", "SIGTERM", "SIGALRM"):
-            if hasattr(signal, name):
-                signal.signal(getattr(signal, name), signal.SIG_IGN)
-
-    def _handle(self, *_: Any) -> None:
-        if self.received:  # Ctrl-C comes twice: from the terminal and from ros2 launch.
-            return
-        self.received = True
-        if hasattr(signal, "alarm"):
-            signal.signal(signal.SIGALRM, lambda *_: os._exit(0))
-            signal.alarm(_GRACE)
-        if self.interrupts:
-            raise KeyboardInterrupt
+_SLICE = 0.05
 
 
 def run(make_node: Callable[[], AnyNode], script: Callable[[AnyNode], int] | None = None) -> int:
-    """Spin the node until SIGINT or SIGTERM, and return the exit code: 2 for bad input.
+    """Spin the node until a signal stops it, and return the exit code: 2 for bad input.
 
     A `script` runs in place of the spinning, and gives the exit code.
     """
-    stop = _StopSignals()
+    stop = StopSignals()
     try:
         _start_ros()
         warnings.showwarning = lambda message, *_, **__: _log_warning(str(message))
@@ -70,6 +40,7 @@ def run(make_node: Callable[[], AnyNode], script: Callable[[AnyNode], int] | Non
             return _spin(node, stop) if script is None else script(node)
         finally:
             stop.interrupts = False
+            end_within(GRACE)
             node.destroy_node()
     except (KeyboardInterrupt, Exception) as error:
         if stop.received:  # Inside an extension module, the interrupt may turn into any error.
@@ -103,15 +74,26 @@ def _make_executor() -> Executor:
     return EventsExecutor()
 
 
-def _spin(node: Node, stop: _StopSignals) -> int:
+def _spin(node: Node, stop: StopSignals) -> int:
     stop.interrupts = False
     executor = _make_executor()
-    executor.add_node(node)
-    try:
+    nodes = [node, *node.companions] if isinstance(node, RobotNode) else [node]
+
+    def spin_until(is_done: Callable[[], bool]) -> None:
         # Not `spin()`: with no timeout, the events executor of rclpy 9.1 never fires a timer.
-        while not stop.received and rclpy.ok():
+        while rclpy.ok() and not is_done():
             executor.spin_until_future_complete(Future(), timeout_sec=_SLICE)
+
+    for each in nodes:
+        executor.add_node(each)
+    try:
+        spin_until(lambda: stop.received)
+        if isinstance(node, RobotNode):
+            end_within(STOP_TIME - 1)
+            spin_until(node.wind_down)
     finally:
-        executor.remove_node(node)
+        end_within(GRACE)
+        for each in nodes:
+            executor.remove_node(each)
         executor.shutdown()
     return 0

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robot_dynamics.algorithms.analytic_jacobian import analytic_jacobian
+from robot_dynamics.algorithms.regressor import parameters
 from robot_dynamics.codegen import choose_backend
 from robot_dynamics.compiled import Compiled
 from robot_dynamics.differential.singularity import RANK_TOLERANCE, Singularity
@@ -408,8 +409,33 @@ class Robot:
         return self._dynamics.gravity_torque(q, self._load)
 
     def friction_torque(self, qd: ArrayLike) -> FloatArray:
-        """Return the torques that overcome friction: damping qd + friction sign(qd)."""
+        """Return the torques that overcome friction: damping qd + friction sign(qd) + offset."""
         return self._dynamics.friction_torque(qd)
+
+    @property
+    def parameters(self) -> FloatArray:
+        """Ten inertial parameters for each moving body, and then each one's armature.
+
+        They are m, m cx, m cy, m cz, Ixx, Ixy, Iyy, Ixz, Iyz and Izz, in the frame of the joint's
+        child link and about its origin.
+        """
+        return parameters(self._model).astype(float)
+
+    def regressor(self, q: ArrayLike, qd: ArrayLike, qdd: ArrayLike) -> FloatArray:
+        """Return Y, (dof, parameters), for which Y @ `parameters` is the inverse dynamics."""
+        return self._dynamics.regressor(q, qd, qdd, self._load)
+
+    def inverse_dynamics_derivatives(
+        self, q: ArrayLike, qd: ArrayLike, qdd: ArrayLike
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Return the derivatives of `inverse_dynamics` by q, qd and qdd, each (dof, dof)."""
+        return self._dynamics.inverse_dynamics_derivatives(q, qd, qdd, self._load)
+
+    def forward_dynamics_derivatives(
+        self, q: ArrayLike, qd: ArrayLike, tau: ArrayLike
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Return the derivatives of `forward_dynamics` by q, qd and tau, each (dof, dof)."""
+        return self._dynamics.forward_dynamics_derivatives(q, qd, tau, self._load)
 
     @overload
     def kinetic_energy(self, q: Sequence[float], qd: Sequence[float]) -> float: ...

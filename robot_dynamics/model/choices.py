@@ -1,25 +1,36 @@
-"""Checking the options that a model is loaded with, and applying base, tip and locks."""
+"""Checking the options that a model is loaded with, and applying them."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
+from typing import Any, TypeAlias
+
+from numpy.typing import ArrayLike
 
 from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
-from robot_dynamics.model import editing
+from robot_dynamics.model import editing, tips
 from robot_dynamics.model.files import input_limits
+from robot_dynamics.model.limits.changes import within_soft_limits
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import JointType
+from robot_dynamics.model.urdf.packages import PackageFinder
+
+LimitsSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Choices:
-    """The user's base, tip and locked joints, not yet checked."""
+    """The user's options for loading a robot, not yet checked."""
 
     base: str | None
     tip: str | None
     lock: Mapping[str, float] | None
+    limits: LimitsSource | None
+    soft_limits: bool
+    tool: ArrayLike | None
+    estimate_inertia: bool
 
     def apply(self, model: Model, unsupported: Mapping[str, str]) -> Model:
         """Return the chosen part of a model. `unsupported` names its floating and planar joints."""
@@ -35,7 +46,21 @@ class Choices:
         _require_supported(model, loose)
         if model.dof == 0:
             model = model.with_warnings("no joint moves.")
-        return replace(model, tip=self._tip(model))
+        is_named = self.tip is not None or (model.tip is not None and model.dh is None)
+        model = replace(model, tip=self._tip(model))
+        return model if is_named else model.with_warnings(*tips.jaw_warnings(model))
+
+    def limited(self, model: Model, finder: PackageFinder, known: Collection[str]) -> Model:
+        """Return the model with the chosen limits. `known` names the joints in its file."""
+        if self.soft_limits not in (True, False):
+            raise RobotDynamicsError(
+                f"`soft_limits` is True or False, not {self.soft_limits!r:.80}."
+            )
+        if self.limits is not None:
+            from robot_dynamics.model.limits.reader import with_limits_file
+
+            model = with_limits_file(model, self.limits, finder, known)
+        return within_soft_limits(model) if self.soft_limits else model
 
     def _positions(self, model: Model, unsupported: Mapping[str, str]) -> dict[str, float]:
         if self.lock is None:
@@ -66,7 +91,7 @@ class Choices:
     def _tip(self, model: Model) -> str | None:
         names = {link.name for link in model.links}
         if self.tip is None:
-            return model.tip if model.tip in names else editing.obvious_tip(model)
+            return model.tip if model.tip in names else tips.obvious_tip(model)
         if self.tip not in names:
             raise RobotDynamicsError(
                 f"the tip {self.tip!r} is not carried by the base {model.base!r}: a joint above "

@@ -1,20 +1,15 @@
-"""The user's choices on a model: which joints are locked, and which links are base and tip."""
+"""The user's choices on a model: which joints are locked, and which link is the base."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
 from robot_dynamics.geometry.scalar import Scalar
 from robot_dynamics.geometry.transforms import inverse, rotation_with_z_along, rotation_z, transform
 from robot_dynamics.geometry.vectors import Matrix, without_rounding_noise
-from robot_dynamics.model.bodies import BASE
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import Joint, JointType
 from robot_dynamics.model.tree import joints_above, subtree
-
-_TIP_NAMES = ("tool0", "tcp", "tool(_frame|_link)?", "(ee|eef|end_?effector)(_link)?", "flange")
-"""Conventional endings of a tip's name, the most telling first."""
 
 
 def with_locked_joints(model: Model, positions: Mapping[str, Scalar]) -> Model:
@@ -94,20 +89,3 @@ def require_link(model: Model, role: str, name: object) -> None:
     names = [link.name for link in model.links]
     if not isinstance(name, str) or name not in names:
         raise RobotDynamicsError(unknown_name(role, name, names))
-
-
-def obvious_tip(model: Model) -> str | None:
-    """Return the only moving leaf, or the only link with a conventional name, or None."""
-    leaves = _moving(model, model.leaves) or model.leaves
-    if len(leaves) == 1:
-        return leaves[0]
-    links = _moving(model, [link.name for link in model.links])
-    for ending in _TIP_NAMES:
-        found = [name for name in links if re.search(rf"(^|[_/-]){ending}$", name, re.IGNORECASE)]
-        if found:
-            return found[0] if len(found) == 1 else None
-    return None
-
-
-def _moving(model: Model, links: Sequence[str]) -> Sequence[str]:
-    return [name for name in links if model.frame(name).body != BASE]

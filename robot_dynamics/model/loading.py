@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from numpy.typing import ArrayLike
+
 from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
-from robot_dynamics.model.choices import Choices, checked_folders, checked_xacro_args
+from robot_dynamics.model.choices import Choices, LimitsSource, checked_folders, checked_xacro_args
 from robot_dynamics.model.dh.builder import build_model
 from robot_dynamics.model.files import input_limits
 from robot_dynamics.model.files.bundled import bundled_robots
@@ -15,6 +17,8 @@ from robot_dynamics.model.mass.estimation import with_estimated_inertia
 from robot_dynamics.model.mass.plausibility import inertia_warnings
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.shapes.appearance import with_visuals
+from robot_dynamics.model.shapes.collisions import with_collisions
+from robot_dynamics.model.tips import with_tool
 from robot_dynamics.model.urdf.packages import PackageFinder
 
 
@@ -32,6 +36,9 @@ def load_model(
     xacro_args: Mapping[str, str] | None = None,
     package_paths: Sequence[str | os.PathLike[str]] = (),
     estimate_inertia: bool = False,
+    limits: LimitsSource | None = None,
+    soft_limits: bool = False,
+    tool: ArrayLike | None = None,
 ) -> Model:
     """Return a bundled robot, or the one in a DH, URDF or xacro file.
 
@@ -43,10 +50,11 @@ def load_model(
     is_bundled = path in bundled_robots().values()
     label = path.name if is_bundled else str(path)
     finder = PackageFinder(folders, Path(os.path.abspath(path)).parent)
+    choices = Choices(base, tip, lock, limits, soft_limits, tool, estimate_inertia)
     with located(label):
-        model, unsupported = _read_file(path, checked_xacro_args(xacro_args), finder)
-        model = Choices(base, tip, lock).apply(model, unsupported)
-        return _finished(model, label, finder, estimate_inertia, is_bundled=is_bundled)
+        whole, unsupported = _read_file(path, checked_xacro_args(xacro_args), finder)
+        model = _completed(choices.apply(whole, unsupported), choices, finder, is_bundled)
+    return _adjusted(_labelled(model, label), whole, choices, finder)
 
 
 def model_from_urdf(
@@ -57,16 +65,20 @@ def model_from_urdf(
     lock: Mapping[str, float] | None = None,
     package_paths: Sequence[str | os.PathLike[str]] = (),
     estimate_inertia: bool = False,
+    limits: LimitsSource | None = None,
+    soft_limits: bool = False,
+    tool: ArrayLike | None = None,
 ) -> Model:
     """Return the robot in URDF text, with the options of `load_model`. Xacro is never expanded."""
     finder = PackageFinder(checked_folders(package_paths), None)
+    choices = Choices(base, tip, lock, limits, soft_limits, tool, estimate_inertia)
     with located("URDF"):
         if not isinstance(text, str | bytes):
             raise RobotDynamicsError(f"expected text, not {type(text).__name__}.")
         input_limits.require_at_most(len(text), input_limits.URDF_BYTES, "bytes")
-        model, unsupported = _read_urdf(text if isinstance(text, str) else decode(text))
-        model = Choices(base, tip, lock).apply(model, unsupported)
-        return _finished(model, model.name, finder, estimate_inertia, is_bundled=False)
+        whole, unsupported = _read_urdf(text if isinstance(text, str) else decode(text))
+        model = _completed(choices.apply(whole, unsupported), choices, finder, is_bundled=False)
+    return _adjusted(_labelled(model, model.name), whole, choices, finder)
 
 
 def _find_file(source: object, folders: Sequence[Path]) -> Path:
@@ -120,7 +132,7 @@ def _read_dh(text: str, default_name: str) -> Model:
     from robot_dynamics.model.dh.reader import read_table
 
     table, warnings = read_table(text, default_name)
-    return build_model(table, table.scope()).with_warnings(*warnings)
+    return replace(build_model(table, table.scope()), dh_text=text).with_warnings(*warnings)
 
 
 def _read_urdf(text: str) -> tuple[Model, dict[str, str]]:
@@ -130,16 +142,24 @@ def _read_urdf(text: str) -> tuple[Model, dict[str, str]]:
     return parsed.model, parsed.unsupported
 
 
-def _finished(
-    model: Model, label: str, finder: PackageFinder, estimate_inertia: bool, *, is_bundled: bool
-) -> Model:
+def _completed(model: Model, choices: Choices, finder: PackageFinder, is_bundled: bool) -> Model:
     """A bundled robot's published inertias are not the user's to mend, so they are only noted."""
-    model = with_visuals(model, finder)
-    if estimate_inertia:
+    model = with_collisions(with_visuals(model, finder), finder)
+    if choices.estimate_inertia:
         model = with_estimated_inertia(model)
     doubts = inertia_warnings(model)
     if is_bundled:
-        model = replace(model, notes=(*model.notes, *doubts))
-    else:
-        model = model.with_warnings(*doubts)
+        return replace(model, notes=(*model.notes, *doubts))
+    return model.with_warnings(*doubts)
+
+
+def _labelled(model: Model, label: str) -> Model:
     return replace(model, warnings=tuple(f"{label}: {warning}" for warning in model.warnings))
+
+
+def _adjusted(model: Model, whole: Model, choices: Choices, finder: PackageFinder) -> Model:
+    """Limits and a tool come last, so that they change no shape and no estimated mass."""
+    model = choices.limited(model, finder, [joint.name for joint in whole.joints])
+    return (
+        model if choices.tool is None else with_tool(model, choices.tool, model.free_name("tool"))
+    )

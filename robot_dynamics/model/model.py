@@ -35,6 +35,8 @@ class Model:
     """The table, if the model came from one."""
     urdf_text: str | None = field(default=None, repr=False)
     """The URDF as it was read, after xacro and before any option, if the model came from one."""
+    dh_text: str | None = field(default=None, repr=False)
+    """The DH file as it was read, if the model came from one."""
     locked: tuple[tuple[str, float], ...] = ()
     """The joints that the user locked, each with its position."""
     estimated: frozenset[str] = frozenset()
@@ -118,15 +120,22 @@ class Model:
 
     def with_payload(self, payload: Inertia, frame: str | None) -> "Model":
         """Return the model with one more link, which holds `payload` in the frame's coordinates."""
-        carrier = self.frame_name(frame)
-        taken = {link.name for link in self.links} | {joint.name for joint in self.joints}
-        name = "payload"
-        while name in taken:
-            name += "_"
-        after = [link.name for link in self.links].index(carrier)
-        mount = Joint(name, JointType.FIXED, carrier, name)
+        name = self.free_name("payload")
+        mount = Joint(name, JointType.FIXED, self.frame_name(frame), name)
+        return self.with_leaf(mount, Link(name, payload))
+
+    def with_leaf(self, mount: Joint, link: Link) -> "Model":
+        """Return the model with one more link, on a fixed joint."""
+        after = [other.name for other in self.links].index(mount.parent)
         return replace(
             self,
-            links=(*self.links[: after + 1], Link(name, payload), *self.links[after + 1 :]),
+            links=(*self.links[: after + 1], link, *self.links[after + 1 :]),
             joints=(*self.joints[:after], mount, *self.joints[after:]),
         )
+
+    def free_name(self, name: str) -> str:
+        """Return the name, with as many underscores after it as no link or joint has."""
+        taken = {link.name for link in self.links} | {joint.name for joint in self.joints}
+        while name in taken:
+            name += "_"
+        return name

@@ -20,12 +20,24 @@ class JointType(Enum):
 
 @dataclass(frozen=True)
 class Limits:
-    """Position range and largest speed and effort. A limit that was not given is infinite."""
+    """Position range, and the largest magnitudes. A limit that was not given is infinite."""
 
     lower: float = -math.inf
     upper: float = math.inf
     velocity: float = math.inf
     effort: float = math.inf
+    acceleration: float = math.inf
+    jerk: float = math.inf
+
+
+@dataclass(frozen=True)
+class SoftLimits:
+    """The range that a safety controller keeps a joint in. Its gains are only passed on."""
+
+    lower: float = -math.inf
+    upper: float = math.inf
+    k_position: float = 0.0
+    k_velocity: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -52,15 +64,27 @@ class Joint:
     armature: Scalar = 0
     damping: Scalar = 0
     friction: Scalar = 0
+    torque_offset: Scalar = 0
+    """What the drive reports, or needs, at no load."""
+    soft_limits: SoftLimits | None = None
+    hard_range: tuple[float, float] | None = None
+    """The mechanical range, if `limits` was narrowed to the soft one."""
+    limit_sources: tuple[tuple[str, str], ...] = ()
+    """For each limit that is not the one in the robot's file, its name and where it came from."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "origin", read_only(self.origin))
         object.__setattr__(self, "axis", read_only(self.axis))
 
     @property
+    def stops(self) -> tuple[float, float]:
+        """The positions beyond which the joint can't be pushed."""
+        return self.hard_range or (self.limits.lower, self.limits.upper)
+
+    @property
     def type_name(self) -> str:
         """The type as URDF calls it, which tells continuous from revolute."""
-        is_unlimited = self.limits.lower == -math.inf and self.limits.upper == math.inf
+        is_unlimited = self.stops == (-math.inf, math.inf)
         return "continuous" if self.type is JointType.REVOLUTE and is_unlimited else self.type.value
 
 
@@ -71,3 +95,4 @@ class Link:
     name: str
     inertia: Inertia | None = None
     visuals: tuple[Visual, ...] = ()
+    collisions: tuple[Visual, ...] = ()

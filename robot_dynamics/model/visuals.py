@@ -1,4 +1,4 @@
-"""How a link is drawn. Lengths are in metres, and each shape is centred on its origin."""
+"""The shapes of a link, to draw or to collide. Each is centred on its origin, and in metres."""
 
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -7,6 +7,8 @@ from robot_dynamics.geometry.vectors import Matrix, identity, read_only
 
 Color: TypeAlias = tuple[float, float, float, float]
 """Red, green, blue and opacity, each from 0 to 1."""
+
+UNPAINTED: Color = (0.7, 0.7, 0.72, 1.0)
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,12 @@ class Sphere:
 
 @dataclass(frozen=True)
 class Mesh:
-    """A mesh file. In a loaded model `path` is absolute, and the file was there."""
+    """A mesh file. In a loaded model `path` is absolute if it was found, and else as written."""
 
     path: str
     scale: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    is_found: bool = True
+    """Only a collision mesh stays in a model without its file."""
 
 
 Shape: TypeAlias = Box | Cylinder | Sphere | Mesh
@@ -44,7 +48,7 @@ Shape: TypeAlias = Box | Cylinder | Sphere | Mesh
 
 @dataclass(frozen=True, eq=False)
 class Visual:
-    """A shape with its pose in the link. Only a mesh, which may have its own, lacks a colour."""
+    """A shape with its pose in the link. A collision has no colour, and a mesh may have its own."""
 
     shape: Shape
     origin: Matrix = field(default_factory=lambda: identity(4))

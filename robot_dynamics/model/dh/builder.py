@@ -115,6 +115,7 @@ def _joint(row: Row, parent: str, child: str, origin: Matrix, scope: Scope) -> J
         armature=scope.value(row.armature),
         damping=scope.value(row.damping),
         friction=scope.value(row.friction),
+        torque_offset=scope.value(row.torque_offset),
     )
 
 

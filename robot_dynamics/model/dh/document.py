@@ -41,7 +41,7 @@ class Node:
 
     def error(self, message: str) -> RobotDynamicsError:
         """Return an error about this node."""
-        return RobotDynamicsError(f"{message} (line {self.line})")
+        return RobotDynamicsError(f"{message} (line {self.line})" if self.line else message)
 
     def text(self) -> str:
         """Return the node as a single value."""
@@ -93,15 +93,23 @@ class Node:
         return fields
 
 
-def parse_document(text: str) -> Node:
-    """Return the one YAML document in the text."""
+def as_node(value: object, depth: int = 0) -> Node:
+    """Return Python's dicts and single values as the nodes that their YAML would give."""
+    input_limits.require_at_most(depth, input_limits.NESTING, "levels of nesting")
+    if isinstance(value, Mapping):
+        return Node({str(key): as_node(item, depth + 1) for key, item in value.items()}, 0)
+    return Node("" if value is None else str(value), 0)
+
+
+def parse_document(text: str, unit_tags: Mapping[str, str] | None = None) -> Node:
+    """Return the one YAML document in the text. `unit_tags` gives the unit of each allowed tag."""
     lines = re.split(r"\r{0,2}\n|\r", text.translate(_PASTED))
     for number, line in enumerate(lines, start=1):
         if re.match(r" *\t[ \t]*[^ \t#]", line):
             raise RobotDynamicsError(f"line {number} is indented with a tab; YAML needs spaces.")
     try:
         events = yaml.parse("\n".join(lines).replace("\t", " "), Loader=yaml.BaseLoader)
-        return _Composer(events).document()
+        return _Composer(events, unit_tags or {}).document()
     except yaml.MarkedYAMLError as error:
         line = f" (line {error.problem_mark.line + 1})" if error.problem_mark else ""
         raise RobotDynamicsError(f"not valid YAML: {error.problem}.{line}") from None
@@ -110,8 +118,8 @@ def parse_document(text: str) -> Node:
 
 
 class _Composer:
-    def __init__(self, events: Iterator[yaml.Event]) -> None:
-        self._events = events
+    def __init__(self, events: Iterator[yaml.Event], unit_tags: Mapping[str, str]) -> None:
+        self._events, self._unit_tags = events, unit_tags
         self._anchors: dict[str | None, Node] = {}
         self._count = 0
 
@@ -121,7 +129,7 @@ class _Composer:
         if not documents:
             raise RobotDynamicsError("the file is empty.")
         if len(documents) > 1:
-            raise documents[1].error("a second YAML document starts here; give one robot a file.")
+            raise documents[1].error("a second YAML document starts here; a file holds only one.")
         return documents[0]
 
     def _node(self, event: yaml.NodeEvent, depth: int) -> Node:
@@ -133,7 +141,9 @@ class _Composer:
             self._add(self._anchors[event.anchor].size)
             return self._anchors[event.anchor]
         tag = getattr(event, "tag", None)
-        if tag is not None and tag not in _PLAIN_TAGS:
+        if tag in self._unit_tags and isinstance(event, yaml.ScalarEvent):
+            event.value = f"({event.value}) {self._unit_tags[tag]}"
+        elif tag is not None and tag not in _PLAIN_TAGS:
             raise here.error(f"the YAML tag {tag!r:.80} is not allowed; write plain values.")
         before = self._count
         self._add(1)

@@ -17,6 +17,7 @@ from robot_dynamics.model.dh.expressions import (
 )
 
 _JOINT_VARIABLE = re.compile(r"(q|t|th|theta|θ|d)_?\d*", re.IGNORECASE)
+_PER_TIME = re.compile(r"(?<=[dgms°])/s(ec)?((\^|\*\*)?[23]|[²³])?$", re.IGNORECASE)
 _SLACK = 1.01
 
 
@@ -66,6 +67,10 @@ class Quantities:
             raise node.error(f"can't use {text!r:.60}: {error}") from None
         self._used_as[kind].update(dict.fromkeys(self._names_in(expression), node))
         return expression
+
+    def read_rate(self, node: Node, kind: Kind, *, signed: bool = False) -> Expression:
+        """Return a velocity, an acceleration or a jerk, whose unit may end in /s, /s^2 or /s^3."""
+        return self.read(Node(_PER_TIME.sub("", node.text()), node.line), kind, signed=signed)
 
     def read_three(self, node: Node, kind: Kind, *, signed: bool = True) -> tuple[Expression, ...]:
         """Return the expressions of a list of three."""

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Literal
 
 from robot_dynamics.errors import RobotDynamicsError, list_names
@@ -30,9 +29,9 @@ _KEYS = (
 )
 _JOINT_KEYS = (
     *("name", "type", "a", "alpha", "d", "theta", "limits"),
-    *("mass", "com", "inertia", "armature", "damping", "friction"),
+    *("mass", "com", "inertia", "armature", "damping", "friction", "torque_offset"),
 )
-_LIMIT_KEYS = ("lower", "upper", "velocity", "effort")
+_LIMIT_KEYS = ("lower", "upper", "velocity", "acceleration", "jerk", "effort")
 _GREEK_KEYS = {"\u03b1": "alpha", "θ": "theta"}
 _JOINT_HINTS = {
     "r": "is ambiguous: books use it for both lengths. Write 'a' for the length along x, "
@@ -158,7 +157,7 @@ def _columns(node: Node) -> list[str]:
 
 
 def _named_cells(node: Node, columns: list[str] | None) -> Node:
-    """Return a row as a mapping. The columns lower, upper, velocity and effort become limits."""
+    """Return a row as a mapping. The columns that are limits are gathered under that key."""
     if not isinstance(node.content, list):
         return node
     if columns is None:
@@ -187,7 +186,7 @@ def _row(name: str, fields: dict[str, Node], quantities: Quantities) -> Row:
                 return ZERO
             if kind is Kind.ANGLE:
                 return quantities.read_angle(fields[key])
-            return quantities.read(fields[key], kind, signed=kind is Kind.LENGTH)
+            return quantities.read(fields[key], kind, signed=key in ("a", "d", "torque_offset"))
 
     written = fields.get("type", Node("revolute", 0))
     with located("type"):
@@ -208,6 +207,7 @@ def _row(name: str, fields: dict[str, Node], quantities: Quantities) -> Row:
         armature=number("armature", Kind.SI),
         damping=number("damping", Kind.SI),
         friction=number("friction", Kind.SI),
+        torque_offset=number("torque_offset", Kind.SI),
     )
 
 
@@ -223,12 +223,12 @@ def _limits(node: Node | None, joint_type: JointType, quantities: Quantities) ->
         for key, value in fields.items()
         if not value.is_empty and not _is_unlimited(key, value)
     }
-    limits = Limits(**given)
+    limits = Limits(**{key: x for key, x in given.items() if x or key in ("lower", "upper")})
     if limits.lower >= limits.upper:
         raise node.error(
             "lower must be below upper. Leave both out for no limits, or use 'type: fixed'."
         )
-    return replace(limits, velocity=limits.velocity or math.inf, effort=limits.effort or math.inf)
+    return limits
 
 
 def _is_unlimited(key: str, node: Node) -> bool:
@@ -239,12 +239,13 @@ def _limit(key: str, node: Node, is_angle: bool, quantities: Quantities) -> floa
     scope = quantities.scope
     if key == "effort":
         return scope.value(quantities.read(node, Kind.SI, signed=False))
-    if key == "velocity":
-        node = Node(re.sub(r"(?i)(?<=[dgms°])/s$", "", node.text()), node.line)
-    if is_angle and key != "velocity":
-        return scope.radians(quantities.read_angle(node, largest=_MOST_TURNS * 2 * math.pi))
     kind = Kind.ANGLE if is_angle else Kind.LENGTH
-    expression = quantities.read(node, kind, signed=key != "velocity")
+    if key not in ("lower", "upper"):
+        expression = quantities.read_rate(node, kind)
+    elif is_angle:
+        expression = quantities.read_angle(node, largest=_MOST_TURNS * 2 * math.pi)
+    else:
+        expression = quantities.read(node, kind)
     return scope.radians(expression) if is_angle else scope.metres(expression)
 
 

@@ -60,6 +60,7 @@ class Row:
     armature: Expression
     damping: Expression
     friction: Expression
+    torque_offset: Expression = ZERO
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Something to draw for every model.
+"""Something to draw for every model, and its `collisions`.
 
 Start with `appearance`. It falls back on a `skeleton` made from the joints alone.
 """

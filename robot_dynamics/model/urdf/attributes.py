@@ -6,6 +6,9 @@ import re
 from robot_dynamics.model.files import input_limits
 from robot_dynamics.model.urdf.markup import Element
 
+UNLIMITED = 1e16
+"""A limit of this size stands for none, as in SDF: urdfdom doesn't read 'inf'."""
+
 _NUMBER = re.compile(r"[-+]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?|inf|infinity)", re.I)
 
 

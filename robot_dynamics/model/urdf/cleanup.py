@@ -6,11 +6,15 @@ checked numbers and every default, so it always parses, and a fault is reported 
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from xml.etree import ElementTree
 from xml.etree.ElementTree import SubElement
 
+import numpy as np
+
 from robot_dynamics.errors import RobotDynamicsError, unknown_name
 from robot_dynamics.geometry.poses import make_pose
+from robot_dynamics.geometry.transforms import rotation_from_rpy
 from robot_dynamics.model.files import input_limits
 from robot_dynamics.model.files.reading import checked_name, located
 from robot_dynamics.model.rotations import rpy_from_rotation
@@ -40,7 +44,7 @@ class Cleanup:
 
     def __init__(self, robot: Element) -> None:
         self.warnings: list[str] = []
-        self.unreadable_visuals: list[str] = []
+        self.notes: list[str] = []
         self._colors = {
             material.attributes.get("name"): color
             for material in _all_materials(robot)
@@ -58,6 +62,7 @@ class Cleanup:
 
     def _link(self, link: Element, copy: ElementTree.Element) -> None:
         self._warn_of_ignored(link, link, ("inertial",))
+        self._warn_of_ignored(link, link, ("collision",), may_repeat=True)
         if inertial := link.find("inertial"):
             self._warn_of_ignored(link, inertial, ("origin", "mass", "inertia"))
             mass = inertial.find("mass") or Element("mass", attributes={"value": "0"})
@@ -65,27 +70,23 @@ class Cleanup:
             _copy_origin(inertial, inertial_copy)
             SubElement(inertial_copy, "mass", value=_text(read_numbers(mass, "value", 1)))
             _copy_numbers(inertial, "inertia", inertial_copy)
-        for visual in link.find_all("visual"):
-            try:
-                copy.append(self._visual(visual))
-            except RobotDynamicsError as error:
-                self.unreadable_visuals.append(
-                    f"a visual of {copy.get('name')} is left out: {error}"
-                )
+        for tag, copies in (("visual", self._visual), ("collision", _collision)):
+            for part in link.find_all(tag):
+                try:
+                    copy.extend(copies(part))
+                except RobotDynamicsError as error:
+                    is_obstacle = tag == "collision" and _shape_of(part) is not None
+                    remarks = self.warnings if is_obstacle else self.notes
+                    remarks.append(f"a {tag} of {copy.get('name')} is left out: {error}")
 
-    def _visual(self, visual: Element) -> ElementTree.Element:
-        copy = ElementTree.Element("visual")
-        _copy_origin(visual, copy)
-        geometry = visual.find("geometry")
-        if geometry is None or not geometry.children:
-            raise visual.error("it has no geometry.")
-        _copy_shape(geometry.children[0], SubElement(copy, "geometry"))
+    def _visual(self, visual: Element) -> list[ElementTree.Element]:
+        copy = _placed_shape(visual)
         if material := visual.find("material"):
             color = material.find("color") or self._colors.get(material.attributes.get("name"))
-            if color and len(color.attributes.get("rgba", "").split()) == 4:
-                rgba = _text(read_numbers(color, "rgba", 4))
+            with suppress(RobotDynamicsError):  # As in urdfdom, only the colour is lost.
+                rgba = _text(read_numbers(color or Element("color"), "rgba", 4))
                 SubElement(SubElement(copy, "material", name="color"), "color", rgba=rgba)
-        return copy
+        return [copy]
 
     def _joint(self, joint: Element, copy: ElementTree.Element) -> None:
         self._warn_of_ignored(joint, joint, _JOINT_TAGS)
@@ -104,12 +105,14 @@ class Cleanup:
                     "joint", _reference(joint, "mimic", "joint")
                 )
 
-    def _warn_of_ignored(self, part: Element, parent: Element, tags: Iterable[str]) -> None:
+    def _warn_of_ignored(
+        self, part: Element, parent: Element, tags: Iterable[str], *, may_repeat: bool = False
+    ) -> None:
         """urdfdom passes over a repeated or misspelt tag in silence, and so reads another robot."""
         place = f"{part.tag} {part.attributes['name']!r}"
         for tag in tags:
             found = parent.find_all(tag)
-            if len(found) > 1:
+            if len(found) > 1 and not may_repeat:
                 self.warnings.append(f"{place} has {len(found)} <{tag}> tags; the first counts.")
             if not found:
                 self.warnings += [
@@ -175,10 +178,40 @@ def _copy_origin(parent: Element, copy: ElementTree.Element) -> None:
         result.set("rpy", _text(rpy_from_rotation(rotation)))
 
 
+def _shape_of(part: Element) -> Element | None:
+    geometry = part.find("geometry")
+    return geometry.children[0] if geometry and geometry.children else None
+
+
+def _placed_shape(part: Element) -> ElementTree.Element:
+    shape, copy = _shape_of(part), ElementTree.Element(part.tag)
+    if shape is None:
+        raise part.error("it has no geometry.")
+    _copy_origin(part, copy)
+    _copy_shape(shape, SubElement(copy, "geometry"))
+    return copy
+
+
+def _collision(collision: Element) -> list[ElementTree.Element]:
+    """A capsule becomes its cylinder and a sphere on each end."""
+    copies, shape = [_placed_shape(collision)], _shape_of(collision)
+    if shape and shape.tag == "capsule":
+        origin, cylinder = copies[0][0].attrib, copies[0][1][0].attrib
+        centre, rpy = (np.array(origin[key].split(), float) for key in ("xyz", "rpy"))
+        half = rotation_from_rpy(*rpy)[:, 2].astype(float) * float(cylinder["length"]) / 2
+        for end in (centre - half, centre + half):
+            copies.append(ElementTree.Element("collision"))
+            SubElement(copies[-1], "origin", xyz=_text(end.tolist()), rpy="0 0 0")
+            SubElement(SubElement(copies[-1], "geometry"), "sphere", radius=cylinder["radius"])
+    return copies
+
+
 def _copy_shape(shape: Element, geometry: ElementTree.Element) -> None:
     if shape.tag == "mesh":
         filename = checked_name(shape.attributes.get("filename", "").strip())
-        scale = read_numbers(shape, "scale", 3) if "scale" in shape.attributes else [1.0] * 3
+        count = len(shape.attributes.get("scale", "").split())
+        scale = read_numbers(shape, "scale", 1 if count == 1 else 3) if count else [1.0]
+        scale *= 3 // len(scale)
         SubElement(geometry, "mesh", filename=filename, scale=_text(scale))
     elif shape.tag in _SHAPES:
         sizes = {key: _text(read_numbers(shape, key, n)) for key, n in _SHAPES[shape.tag].items()}

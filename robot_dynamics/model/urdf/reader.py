@@ -13,14 +13,16 @@ from robot_dynamics.geometry.transforms import rotation_from_rpy, transform
 from robot_dynamics.geometry.vectors import Matrix, vector, without_rounding_noise
 from robot_dynamics.model.editing import without_orphan_mimics
 from robot_dynamics.model.files.reading import checked_name, located
+from robot_dynamics.model.limits.changes import within_soft_limits
 from robot_dynamics.model.model import Model
-from robot_dynamics.model.parts import Joint, JointType, Limits, Link, Mimic
+from robot_dynamics.model.parts import Joint, JointType, Link, Mimic
 from robot_dynamics.model.tree import as_tree, with_direct_mimics
 from robot_dynamics.model.urdf.attributes import read_numbers
 from robot_dynamics.model.urdf.cleanup import Cleanup
+from robot_dynamics.model.urdf.joint_limits import read_limits, read_soft_limits
 from robot_dynamics.model.urdf.markup import Element, parse_markup
-from robot_dynamics.model.urdf.writer import EXTENSION_TAG, UNLIMITED
-from robot_dynamics.model.visuals import Box, Cylinder, Mesh, Shape, Sphere, Visual
+from robot_dynamics.model.urdf.writer import EXTENSION_TAG
+from robot_dynamics.model.visuals import UNPAINTED, Box, Cylinder, Mesh, Shape, Sphere, Visual
 
 _MOVING_TYPES = {
     "revolute": JointType.REVOLUTE,
@@ -28,7 +30,6 @@ _MOVING_TYPES = {
     "prismatic": JointType.PRISMATIC,
 }
 _XACRO = "xacro tags are ignored: xacro is expanded only from a file whose name has '.xacro'."
-_UNPAINTED = (0.7, 0.7, 0.72, 1.0)
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,13 @@ def read_urdf(text: str) -> ParsedUrdf:
     cleanup = Cleanup(robot)
     parsed = urdf_parser.Robot.from_xml_string(cleanup.xml)
     links = [_link(link) for link in parsed.links]
-    joints = list(map(_joint, parsed.joints, robot.find_all("joint")))
     warnings = [
         *cleanup.warnings,
         *_unread_warnings(document, robot),
         *_range_warnings(parsed.joints),
     ]
+    pairs = zip(parsed.joints, robot.find_all("joint"), strict=True)
+    joints = [_joint(joint, element, warnings) for joint, element in pairs]
     if any(j.parent == "world" for j in joints) and "world" not in parsed.link_map:
         links.insert(0, Link("world"))
         warnings.append("the link 'world' is used but not declared, so it was added.")
@@ -62,7 +64,7 @@ def read_urdf(text: str) -> ParsedUrdf:
         links=tree_links,
         joints=tree_joints,
         warnings=tuple(warnings),
-        notes=tuple(cleanup.unreadable_visuals),
+        notes=tuple(cleanup.notes),
         urdf_text=text,
     )
     unsupported = {j.name: j.type for j in parsed.joints if j.type in ("floating", "planar")}
@@ -112,6 +114,8 @@ def _with_extension(model: Model, extension: Element | None) -> Model:
         return model
     if "gravity" in extension.attributes:
         model = replace(model, gravity=vector(read_numbers(extension, "gravity", 3)))
+    if extension.attributes.get("soft_limits") == "true":
+        model = within_soft_limits(model)
     return replace(model, tip=extension.attributes.get("tip"))
 
 
@@ -122,7 +126,8 @@ def _pose(origin: Any) -> Matrix:
 def _link(link: Any) -> Link:
     with located(f"link {link.name!r}"):
         inertia = _inertia(link.inertial) if link.inertial else None
-    return Link(link.name, inertia, tuple(map(_visual, link.visuals)))
+    collisions = (Visual(_shape(part.geometry), _pose(part.origin)) for part in link.collisions)
+    return Link(link.name, inertia, tuple(map(_visual, link.visuals)), tuple(collisions))
 
 
 def _inertia(inertial: Any) -> Inertia:
@@ -136,7 +141,7 @@ def _inertia(inertial: Any) -> Inertia:
 def _visual(visual: Any) -> Visual:
     shape = _shape(visual.geometry)
     may_have_colors = isinstance(shape, Mesh) and not shape.path.lower().endswith(".stl")
-    color = None if may_have_colors else _UNPAINTED
+    color = None if may_have_colors else UNPAINTED
     if visual.material:
         red, green, blue, opacity = (min(max(x, 0.0), 1.0) for x in visual.material.color.rgba)
         color = (red, green, blue, opacity)
@@ -153,7 +158,7 @@ def _shape(geometry: Any) -> Shape:
     return Mesh(geometry.filename, tuple(geometry.scale))
 
 
-def _joint(joint: Any, element: Element) -> Joint:
+def _joint(joint: Any, element: Element, warnings: list[str]) -> Joint:
     fixed = Joint(joint.name, JointType.FIXED, joint.parent, joint.child, _pose(joint.origin))
     if joint.type not in _MOVING_TYPES:
         return fixed
@@ -166,31 +171,23 @@ def _joint(joint: Any, element: Element) -> Joint:
             fixed,
             type=_MOVING_TYPES[joint.type],
             axis=np.array(joint.axis) / length,
-            limits=_limits(joint, element),
+            limits=read_limits(element, warnings),
+            soft_limits=read_soft_limits(element, warnings),
             mimic=Mimic(mimic.joint, mimic.multiplier, mimic.offset) if mimic else None,
-            **_dynamics(joint, element),
+            **_dynamics(joint, element, warnings),
         )
 
 
-def _limits(joint: Any, element: Element) -> Limits:
-    lower, upper = joint.limit.lower, joint.limit.upper
-    if joint.type == "continuous" or lower == upper == 0:
-        lower, upper = -math.inf, math.inf
-    if lower > upper or lower >= UNLIMITED or upper <= -UNLIMITED:
-        raise element.error(f"the lower limit {lower:g} must be below the upper limit {upper:g}.")
-    return Limits(
-        lower if lower > -UNLIMITED else -math.inf,
-        upper if upper < UNLIMITED else math.inf,
-        *(x if 0 < x < UNLIMITED else math.inf for x in (joint.limit.velocity, joint.limit.effort)),
-    )
-
-
-def _dynamics(joint: Any, element: Element) -> dict[str, Any]:
+def _dynamics(joint: Any, element: Element, warnings: list[str]) -> dict[str, Any]:
     values = {"damping": joint.dynamics.damping, "friction": joint.dynamics.friction}
-    dynamics = element.find("dynamics")
-    if dynamics and "armature" in dynamics.attributes:
-        values["armature"] = read_numbers(dynamics, "armature", 1)[0]
-    for key, value in values.items():
-        if value < 0:
-            raise (dynamics or element).error(f"the {key} is negative: {value:g}.")
+    dynamics = element.find("dynamics") or Element("dynamics")
+    for key in ("armature", "torque_offset"):
+        if dynamics.attributes.get(key, "").strip():
+            values[key] = read_numbers(dynamics, key, 1)[0]
+    for key in ("damping", "friction", "armature"):
+        if values.get(key, 0) < 0:
+            warnings.append(
+                f"joint {joint.name!r}: the {key} is negative, {values.pop(key):g}, and is taken "
+                f"as 0. (line {dynamics.line})"
+            )
     return values

@@ -1,6 +1,7 @@
 """From a model to URDF text that ROS tools accept, and that reads back as the same robot."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
@@ -10,21 +11,21 @@ from robot_dynamics.geometry.vectors import Matrix
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import Joint, JointType, Link
 from robot_dynamics.model.rotations import rpy_from_rotation
+from robot_dynamics.model.urdf.attributes import UNLIMITED
 from robot_dynamics.model.visuals import Box, Color, Cylinder, Mesh, Shape, Sphere
 
 EXTENSION_TAG = "robot_dynamics"
 """The element that holds gravity and the tip. Other URDF readers pass over it."""
 
-UNLIMITED = 1e16
-"""A limit of this size stands for none, as in SDF: urdfdom doesn't read 'inf'."""
-
 
 def to_urdf(model: Model) -> str:
-    """Return the model's links, joints, inertials and visuals as URDF, in ASCII."""
+    """Return the model's links, joints, inertials and shapes as URDF, in ASCII."""
     robot = Element("robot", name=model.name)
     extension = SubElement(robot, EXTENSION_TAG, gravity=_text(*model.gravity))
     if model.tip is not None:
         extension.set("tip", model.tip)
+    if any(joint.hard_range for joint in model.joints):
+        extension.set("soft_limits", "true")
     colors = dict.fromkeys(v.color for link in model.links for v in link.visuals if v.color)
     materials = {color: f"color{number}" for number, color in enumerate(colors, start=1)}
     _add_link(robot, model.links[0], materials)
@@ -56,6 +57,10 @@ def _add_link(robot: Element, link: Link, materials: dict[Color, str]) -> None:
         if visual.color is not None:
             material = SubElement(drawn, "material", name=materials[visual.color])
             SubElement(material, "color", rgba=_text(*visual.color))
+    for collision in link.collisions:
+        solid = SubElement(element, "collision")
+        _add_origin(solid, collision.origin)
+        _add_shape(SubElement(solid, "geometry"), collision.shape)
 
 
 def _add_inertial(link: Element, inertia: Inertia) -> None:
@@ -78,8 +83,9 @@ def _add_shape(geometry: Element, shape: Shape) -> None:
             SubElement(geometry, "cylinder", radius=_text(radius), length=_text(length))
         case Sphere(radius):
             SubElement(geometry, "sphere", radius=_text(radius))
-        case Mesh(path, scale):
-            SubElement(geometry, "mesh", filename=Path(path).as_uri(), scale=_text(*scale))
+        case Mesh(path, scale, is_found):
+            address = Path(path).as_uri() if is_found else path
+            SubElement(geometry, "mesh", filename=address, scale=_text(*scale))
 
 
 def _add_joint(robot: Element, joint: Joint) -> None:
@@ -91,25 +97,36 @@ def _add_joint(robot: Element, joint: Joint) -> None:
         return
     SubElement(element, "axis", xyz=_text(*joint.axis))
     _add_limit(element, joint)
-    if joint.damping or joint.friction or joint.armature:
-        losses = {"damping": _text(joint.damping), "friction": _text(joint.friction)}
-        armature = {"armature": _text(joint.armature)} if joint.armature else {}
-        SubElement(element, "dynamics", {**losses, **armature})
+    if soft := joint.soft_limits:
+        ends = {"soft_lower_limit": soft.lower, "soft_upper_limit": soft.upper}
+        gains = {"k_position": soft.k_position, "k_velocity": soft.k_velocity}
+        SubElement(element, "safety_controller", _attributes(ends | gains))
+    losses = {"damping": joint.damping, "friction": joint.friction}
+    ours = {key: x for key in ("armature", "torque_offset") if (x := getattr(joint, key))}
+    if ours or any(losses.values()):
+        SubElement(element, "dynamics", _attributes(losses | ours))
     if mimic := joint.mimic:
         coupling = {"multiplier": _text(mimic.multiplier), "offset": _text(mimic.offset)}
         SubElement(element, "mimic", {"joint": mimic.leader, **coupling})
 
 
 def _add_limit(element: Element, joint: Joint) -> None:
-    """URDF requires an effort and a velocity, and by custom zero means that there is none."""
-    limits = joint.limits
-    given = {"effort": limits.effort, "velocity": limits.velocity}
-    values = {key: value if math.isfinite(value) else 0 for key, value in given.items()}
+    """URDF requires an effort and a velocity, and by custom zero means that there is none.
+
+    No version is named for the acceleration and the jerk: a urdfdom that doesn't know these
+    passes over them, but would refuse version 1.2.
+    """
+    values = {}
     if joint.type_name != "continuous":
-        values = {
-            "lower": max(limits.lower, -UNLIMITED),
-            "upper": min(limits.upper, UNLIMITED),
-            **values,
-        }
+        values["lower"], values["upper"] = joint.stops
+    for key in ("effort", "velocity", "acceleration", "jerk"):
+        if math.isfinite(value := getattr(joint.limits, key)):
+            values[key] = value
+        elif key in ("effort", "velocity"):
+            values[key] = 0
     if any(values.values()):
-        SubElement(element, "limit", {key: _text(value) for key, value in values.items()})
+        SubElement(element, "limit", _attributes(values))
+
+
+def _attributes(values: Mapping[str, float]) -> dict[str, str]:
+    return {key: _text(min(max(x, -UNLIMITED), UNLIMITED)) for key, x in values.items()}

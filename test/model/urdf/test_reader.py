@@ -152,6 +152,7 @@ WARNINGS = [
     (with_extra('<xacro:include filename="hand.xacro"/>'), "xacro tags are ignored"),
     (PLAIN + part("b", "a"), "outside the first <robot>"),
     (urdf(), "no joint moves"),
+    (urdf(part("a", "base", joint='<dynamics damping="-1"/>')), "damping is negative"),
     (
         urdf(*(part(name, "base", link=inertial(1, moments=(0.1, 0.1, 0.3))) for name in "ab")),
         "implausible inertias, used as given: a, b",
@@ -190,7 +191,6 @@ REFUSALS = [
     (PLAIN.replace("0 0 1", "0 0 0"), "the axis is zero"),
     (PLAIN.replace('lower="-4"', 'lower="5"'), "lower limit 5 must be below"),
     (PLAIN.replace('value="2"', 'value="-2"'), "link 'a': the mass is negative"),
-    (urdf(part("a", "base", joint='<dynamics damping="-1"/>')), "damping is negative"),
     (urdf(part("a", "base", joint='<mimic joint="a_joint"/>')), "in a circle"),
     (urdf(part("a", "base", joint='<origin quat_xyzw="0 0 0 0"/>')), "all zeros"),
     (with_extra("<a>" * 100), "limit of 64 levels"),

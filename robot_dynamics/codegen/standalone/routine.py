@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from robot_dynamics.codegen.program import Program, Shape, Term, trace
+from robot_dynamics.codegen.program import Program, Shape, trace
 
 
 @dataclass(frozen=True, eq=False)
 class Routine:
-    """A traced function of vectors that returns one array, with no loop or call in it."""
+    """A traced function of vectors that returns one array. Only C takes loops and calls."""
 
     name: str
     summary: str
@@ -38,16 +38,6 @@ class Routine:
         """Yield the argument and the index that each input variable stands for."""
         for name, (size,) in zip(self.arguments, self.program.input_shapes, strict=True):
             yield from ((name, index) for index in range(size))
-
-    def outputs(self) -> Iterator[tuple[tuple[int, ...], Term]]:
-        """Yield each place in the result, row by row, with its value."""
-        return zip(np.ndindex(self.shape), self.program.main.outputs, strict=True)
-
-    def read_variables(self) -> set[int]:
-        """Return the variables that a statement or the result reads."""
-        main = self.program.main
-        terms = (*(x for statement in main.statements for x in statement.operands), *main.outputs)
-        return {term for term in terms if isinstance(term, int)}
 
 
 def inert(name: str) -> str:

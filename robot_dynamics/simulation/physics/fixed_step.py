@@ -35,8 +35,7 @@ class FixedStepPlant(Plant):
         self, robot: Robot, dt: float, joint_stops: bool, wrench_frames: Sequence[str] = ()
     ) -> None:
         super().__init__(robot, dt)
-        stiff = _damping_rate(self.dynamics.model) * dt > _STIFF
-        physics = Physics(extrapolated_euler if stiff else runge_kutta, joint_stops)
+        physics = physics_for(self.dynamics.model, dt, joint_stops)
         key = physics, tuple(robot.model.frame_name(frame) for frame in wrench_frames)
         built = _kernels.setdefault(self.dynamics, {})
         if key not in built:
@@ -48,6 +47,12 @@ class FixedStepPlant(Plant):
 
     def fill(self, states: FloatArray, torque: FloatArray, *wrenches: FloatArray) -> None:
         self._kernel.iterate(states, torque, self.load, self.dt, *wrenches)
+
+
+def physics_for(model: Model, dt: float, joint_stops: bool) -> Physics:
+    """Return the cheapest physics that is stable for steps of up to dt."""
+    stiff = _damping_rate(model) * dt > _STIFF
+    return Physics(extrapolated_euler if stiff else runge_kutta, joint_stops)
 
 
 def _build(

@@ -41,8 +41,8 @@ def step(
 ) -> tuple[Vector, Vector]:
     """Return q and qd after dt seconds of constant torque."""
     equation, none = EquationOfMotion(model, wrenches), zeros(model.dof)
-    lower = [j.limits.lower if physics.joint_stops else -math.inf for j in model.coordinates]
-    upper = [j.limits.upper if physics.joint_stops else math.inf for j in model.coordinates]
+    lower = [j.stops[0] if physics.joint_stops else -math.inf for j in model.coordinates]
+    upper = [j.stops[1] if physics.joint_stops else math.inf for j in model.coordinates]
 
     def hold() -> Holding:
         lowest, highest = _speeds_to_reach(lower, q, dt), _speeds_to_reach(upper, q, dt)

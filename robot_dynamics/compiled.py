@@ -49,6 +49,10 @@ class Compiled:
             dynamics = self.dynamics_by_payload_frame.setdefault(payload_frame, fresh)
         return replace(self, dynamics=dynamics, load=load)
 
+    def with_model(self, bare: Model) -> "Compiled":
+        """Return a changed model under the same load."""
+        return self.of(bare, self.backend).under(self.load, self.dynamics.payload_frame)
+
     def loaded_model(self) -> Model:
         """Return the model with the load's gravity, and its payload as a link."""
         return loaded(self.bare, self.dynamics.payload_frame, self.load)

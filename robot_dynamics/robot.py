@@ -23,13 +23,17 @@ from robot_dynamics.ik.result import IKResult
 from robot_dynamics.ik.solver import DEFAULT_TIMEOUT, Keywords, Options
 from robot_dynamics.kernels.base import OnDemand
 from robot_dynamics.kernels.load import GRAVITY, payload_vector
+from robot_dynamics.model.limits.changes import with_limits
 from robot_dynamics.model.loading import load_model, model_from_urdf
 from robot_dynamics.model.model import Model
+from robot_dynamics.model.stored import up_to_date
+from robot_dynamics.model.tips import with_tool
 from robot_dynamics.model.urdf.writer import to_urdf
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+PerJoint = ArrayLike | Mapping[str, float]
 Wrenches = Mapping[str, ArrayLike]
 _ORIGIN = np.zeros(3)
 _MOST_WRENCHES = 24
@@ -73,12 +77,17 @@ class Robot:
         package_paths: Sequence[str | os.PathLike[str]] = (),
         estimate_inertia: bool = False,
         backend: str | None = None,
+        limits: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+        soft_limits: bool = False,
+        tool: ArrayLike | None = None,
     ) -> "Robot":
         """Read a bundled robot by name, or a DH YAML, URDF or xacro file.
 
         `base` makes a link the root, `tip` is the default frame, and `lock` fixes joints at
         values. `package_paths` are searched for `$(find ...)` and `package://`.
         `estimate_inertia` fills in missing inertials. `backend` is "c" or "python".
+        `limits` is a joint_limits.yaml, or a dict of that form. `soft_limits` narrows the ranges
+        to the safety controllers'. `tool` is a pose for `with_tool`.
         """
         model = load_model(
             source,
@@ -88,6 +97,9 @@ class Robot:
             xacro_args=xacro_args,
             package_paths=package_paths,
             estimate_inertia=estimate_inertia,
+            limits=limits,
+            soft_limits=soft_limits,
+            tool=tool,
         )
         return cls(_after_warning(model), backend)
 
@@ -102,6 +114,9 @@ class Robot:
         package_paths: Sequence[str | os.PathLike[str]] = (),
         estimate_inertia: bool = False,
         backend: str | None = None,
+        limits: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+        soft_limits: bool = False,
+        tool: ArrayLike | None = None,
     ) -> "Robot":
         """Read URDF text, with the options of `load`. Xacro in it is never expanded."""
         model = model_from_urdf(
@@ -111,6 +126,9 @@ class Robot:
             lock=lock,
             package_paths=package_paths,
             estimate_inertia=estimate_inertia,
+            limits=limits,
+            soft_limits=soft_limits,
+            tool=tool,
         )
         return cls(_after_warning(model), backend)
 
@@ -182,6 +200,16 @@ class Robot:
         return np.array([joint.limits.velocity for joint in self._model.coordinates], dtype=float)
 
     @property
+    def acceleration_limits(self) -> FloatArray:
+        """The largest joint accelerations; inf where none was given."""
+        return np.array([j.limits.acceleration for j in self._model.coordinates], dtype=float)
+
+    @property
+    def jerk_limits(self) -> FloatArray:
+        """The largest rates of change of the joint accelerations; inf where none was given."""
+        return np.array([joint.limits.jerk for joint in self._model.coordinates], dtype=float)
+
+    @property
     def effort_limits(self) -> FloatArray:
         """The largest joint torques or forces; inf where none was given."""
         return np.array([joint.limits.effort for joint in self._model.coordinates], dtype=float)
@@ -211,6 +239,36 @@ class Robot:
         carrier = self._compiled.bare.frame_name(frame)
         load = np.append(self.gravity, payload_vector(mass, com, inertia))
         return self.from_compiled(self._compiled.under(load, carrier))
+
+    def with_limits(
+        self,
+        *,
+        lower: PerJoint | None = None,
+        upper: PerJoint | None = None,
+        velocity: PerJoint | None = None,
+        acceleration: PerJoint | None = None,
+        jerk: PerJoint | None = None,
+        effort: PerJoint | None = None,
+    ) -> "Robot":
+        """Return this robot with other limits: each a number, (dof,), or a dict by joint name.
+
+        An infinite value removes a limit.
+        """
+        model = with_limits(
+            self._compiled.bare,
+            lower=lower,
+            upper=upper,
+            velocity=velocity,
+            acceleration=acceleration,
+            jerk=jerk,
+            effort=effort,
+        )
+        return self.from_compiled(self._compiled.with_model(model))
+
+    def with_tool(self, pose: ArrayLike, name: str = "tool") -> "Robot":
+        """Return this robot with a new tip, at a (4, 4) pose in the present tip's frame."""
+        model = with_tool(self._compiled.bare, pose, name)
+        return self.from_compiled(self._compiled.with_model(model))
 
     def to_urdf(self) -> str:
         """Return the robot as URDF, with a generated body where it has none."""
@@ -474,5 +532,5 @@ def _after_warning(model: Model) -> Model:
 
 def _unpickle(model: Model, backend: str, payload_frame: str | None, load: FloatArray) -> Robot:
     """Stored robots name this function."""
-    compiled = Compiled.of(model, choose_backend(backend))
+    compiled = Compiled.of(up_to_date(model), choose_backend(backend))
     return Robot.from_compiled(compiled.under(load, payload_frame))

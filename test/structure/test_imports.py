@@ -13,7 +13,7 @@ LAYERS = [
     ["errors"],
     ["geometry", "whole_files"],
     ["model", "codegen"],
-    ["algorithms"],
+    ["algorithms", "tables"],
     ["kernels"],
     ["collision"],
     ["differential"],

@@ -1,4 +1,4 @@
-"""Viscous damping and Coulomb friction in the joints."""
+"""Viscous damping, Coulomb friction and constant torque offsets in the joints."""
 
 from robot_dynamics.geometry.scalar import sign
 from robot_dynamics.geometry.vectors import Vector, vector, zeros
@@ -14,7 +14,15 @@ def friction_coefficients(model: Model) -> tuple[Vector, Vector]:
     return damping, friction
 
 
+def torque_offsets(model: Model) -> Vector:
+    """Return the constant torque that each coordinate's drive needs, with that of its mimics."""
+    offsets = zeros(model.dof)
+    for body in model.bodies:
+        offsets[body.coordinate] += body.multiplier * body.joint.torque_offset
+    return offsets
+
+
 def friction_torque(model: Model, qd: Vector) -> Vector:
-    """Return the torque that overcomes friction: damping qd + friction sign(qd)."""
+    """Return the torque that overcomes friction: damping qd + friction sign(qd) + offset."""
     damping, friction = friction_coefficients(model)
-    return damping * qd + friction * vector(map(sign, qd))
+    return damping * qd + friction * vector(map(sign, qd)) + torque_offsets(model)

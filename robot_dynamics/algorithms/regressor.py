@@ -37,7 +37,7 @@ def parameters(model: Model) -> Vector:
 
 
 def regressor(model: Model, q: Vector, qd: Vector, qdd: Vector) -> Matrix:
-    """Return Y, for which Y @ parameters(model) is the inverse dynamics. It runs only in a trace."""
+    """Return Y, with Y @ parameters(model) the inverse dynamics. It runs only in a trace."""
 
     def torque(values: Vector) -> Vector:
         return inverse_dynamics(_with_parameters(model, values), q, qd, qdd, model.gravity)

@@ -9,7 +9,7 @@ from robot_dynamics.checks import first_outside_limits
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.robot import Robot
-from robot_dynamics.simulation.physics.plant import CannotContinue, Plant
+from robot_dynamics.simulation.physics.plant import CannotContinue, Plant, bounded_by_stops
 
 METHODS = ("RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA")
 
@@ -34,6 +34,7 @@ class AdaptivePlant(Plant):
             )
         super().__init__(robot, dt)
         self._joint_stops, self._frames = joint_stops, wrench_frames
+        self._bounded = bounded_by_stops(robot)
         self._method, self._tolerance = method, tolerance
 
     def step(self, state: FloatArray, torque: FloatArray, *wrenches: FloatArray) -> FloatArray:
@@ -62,7 +63,7 @@ class AdaptivePlant(Plant):
             solved = solve_ivp(rate, times[[0, -1]], run[0], self._method, times, **options)
             run[1:] = np.nan
             run[: len(solved.t)] = np.reshape(solved.y, (2 * dof, -1)).T
-            if self._joint_stops and (found := first_outside_limits(robot, run[:, :dof])):
+            if self._joint_stops and (found := first_outside_limits(self._bounded, run[:, :dof])):
                 raise CannotContinue(
                     found[0] - 1,
                     f"{self._method} can't simulate joint stops, and {found[1]}. Use the default "

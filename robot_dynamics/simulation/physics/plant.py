@@ -1,6 +1,7 @@
 """What the simulator needs of a robot's physics."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,18 @@ class CannotContinue(RobotDynamicsError):
     def __init__(self, steps: int, message: str) -> None:
         super().__init__(message)
         self.steps = steps
+
+
+def bounded_by_stops(robot: Robot) -> Robot:
+    """Return the robot with its mechanical stops as its limits, which may have been soft ones."""
+    model = robot.compiled.bare
+    if not any(joint.hard_range for joint in model.joints):
+        return robot
+    joints = tuple(
+        replace(j, limits=replace(j.limits, lower=j.stops[0], upper=j.stops[1]), hard_range=None)
+        for j in model.joints
+    )
+    return robot.from_compiled(robot.compiled.with_model(replace(model, joints=joints)))
 
 
 class Plant(ABC):

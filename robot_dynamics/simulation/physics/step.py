@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from robot_dynamics.algorithms.friction import torque_offsets
 from robot_dynamics.algorithms.newton_euler import Wrenches
 from robot_dynamics.codegen import when
 from robot_dynamics.geometry.scalar import Scalar, any_of, clip, where
@@ -39,8 +40,9 @@ def step(
     wrenches: Wrenches,
     dt: Scalar,
 ) -> tuple[Vector, Vector]:
-    """Return q and qd after dt seconds of constant torque."""
+    """Return q and qd after dt seconds of constant torque at the drives."""
     equation, none = EquationOfMotion(model, wrenches), zeros(model.dof)
+    torque = torque - torque_offsets(model)
     lower = [j.stops[0] if physics.joint_stops else -math.inf for j in model.coordinates]
     upper = [j.stops[1] if physics.joint_stops else math.inf for j in model.coordinates]
 

@@ -27,6 +27,7 @@ COMMANDS = {
     "simulate": "simulate free or controlled motion, and write a log and plots",
     "equations": "print the equations of motion, or export them as code",
     "urdf": "print a robot as URDF",
+    "ros2-control": "write a ros2_control package: a real-time controller and a simulated arm",
 }
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 _NEGATIVE_NUMBER = re.compile(r"-([0-9.(π]|(pi|inf|nan|sqrt)\b)", re.IGNORECASE)

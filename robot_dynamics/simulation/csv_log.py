@@ -4,31 +4,29 @@ The format is stored by users, and described in docs/plots.md. Columns may be ad
 be renamed, removed or given another meaning.
 """
 
-import csv
-import math
 import os
-import re
-from array import array
-from collections.abc import Iterator
+import warnings
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, BinaryIO
-from urllib.parse import quote, unquote
 
 import numpy as np
 
-from robot_dynamics.errors import RobotDynamicsError, list_names
+from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning, list_names
 from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.model.files.reading import located
 from robot_dynamics.robot import Robot
-from robot_dynamics.simulation.log import UNITS, Log, position_units
-from robot_dynamics.whole_files import as_path, writable_path, write_whole
+from robot_dynamics.simulation.log import Log, position_units
+from robot_dynamics.simulation.log_columns import (
+    ENERGIES,
+    PER_JOINT,
+    LogColumns,
+    heading,
+    joint_headings,
+)
+from robot_dynamics.tables import Table, open_table
+from robot_dynamics.whole_files import writable_path, write_whole
 
-_TIME = "t [s]"
-_MOTION = {"q": "position", "qd": "velocity", "qdd": "acceleration", "tau": "effort"}
-_TRACKING = {"q_reference": "position", "qd_reference": "velocity", "error": "position"}
-_PER_JOINT = _MOTION | _TRACKING
-_ENERGIES = ("kinetic_energy", "potential_energy", "energy")
-_POSITION_HEADING = re.compile(r"q (\S*) \[(rad|m)\]")
 _ROWS_AT_A_TIME = 2000
 
 
@@ -36,7 +34,8 @@ _ROWS_AT_A_TIME = 2000
 class SavedLog:
     """What a log file holds: arrays of (times,) or (times, dof), with the meanings of `Log`.
 
-    `position_units` has "rad" or "m" for each joint. The last three are None in free motion.
+    `position_units` has "rad" or "m" for each joint. The last three are None in free motion,
+    and an energy is None if its column was deleted and the others don't give it.
     """
 
     joint_names: list[str]
@@ -46,24 +45,30 @@ class SavedLog:
     qd: FloatArray
     qdd: FloatArray
     tau: FloatArray
-    kinetic_energy: FloatArray
-    potential_energy: FloatArray
-    energy: FloatArray
+    kinetic_energy: FloatArray | None
+    potential_energy: FloatArray | None
+    energy: FloatArray | None
     q_reference: FloatArray | None = None
     qd_reference: FloatArray | None = None
     error: FloatArray | None = None
 
     def to_log(self, robot: Robot) -> Log:
-        """Return the `Log` of a robot with these joints. Its energy is that robot's."""
+        """Return the `Log` of a robot with these joints, in any order, and with its energy."""
         if not isinstance(robot, Robot):
             raise RobotDynamicsError(f"robot must be a Robot, from Robot.load; not {robot!r:.80}.")
         saved = _described(self.joint_names, self.position_units)
-        if (own := _described(robot.joint_names, position_units(robot))) != saved:
+        own = _described(robot.joint_names, position_units(robot))
+        fold = str if sorted(own) == sorted(saved) else str.lower
+        columns = {fold(joint): index for index, joint in enumerate(saved)}
+        if sorted(map(fold, own)) != sorted(columns) or len(own) != len(saved):
             raise RobotDynamicsError(
                 f"the log has the joints {list_names(saved)}, but {robot.name} has "
                 f"{list_names(own)}."
             )
-        return Log(robot, self.t, self.q, self.qd, self.tau, self.q_reference, self.qd_reference)
+        order = [columns[fold(joint)] for joint in own]
+        q, qd, tau = (values[:, order] for values in (self.q, self.qd, self.tau))
+        tracked = (x if x is None else x[:, order] for x in (self.q_reference, self.qd_reference))
+        return Log(robot, self.t, q, qd, tau, *tracked)
 
 
 def write_log(log: Log, path: str | os.PathLike[str]) -> None:
@@ -80,13 +85,12 @@ def write_log(log: Log, path: str | os.PathLike[str]) -> None:
 def write_rows(log: Log, stream: BinaryIO) -> None:
     """Write the headings, then each number in the shortest form that reads back exactly."""
     robot = log.robot
-    names = list(map(_inert, robot.joint_names))
-    headings, blocks = [_TIME], [log.t]
-    for quantity in _PER_JOINT:
+    headings, blocks = [heading("t")], [log.t]
+    for quantity in PER_JOINT:
         if (values := getattr(log, quantity)) is not None:
-            headings += _headings(quantity, names, position_units(robot))
+            headings += joint_headings(robot, quantity)
             blocks.append(values)
-    headings += [f"{name} [J]" for name in _ENERGIES]
+    headings += map(heading, ENERGIES)
     kinetic = np.asarray(robot.kinetic_energy(log.q, log.qd))
     potential = np.asarray(robot.potential_energy(log.q))
     blocks += [kinetic, potential, kinetic + potential]
@@ -97,84 +101,85 @@ def write_rows(log: Log, stream: BinaryIO) -> None:
 
 
 def read_log(path: str | os.PathLike[str]) -> SavedLog:
-    """Read a file of `write_log`. Columns are found by heading, and unknown ones are skipped."""
-    file = as_path(path)
-    try:
-        with open(file, encoding="utf-8-sig", newline="") as stream:
-            return _read(csv.reader(stream))
-    except OSError as error:
-        raise RobotDynamicsError(f"can't read {file}: {error.strerror}.") from error
-    except (UnicodeError, csv.Error) as error:
-        raise RobotDynamicsError(f"{file} is not CSV in UTF-8: {error}.") from error
-    except RobotDynamicsError as error:
-        raise RobotDynamicsError(f"{file}: {error}") from None
+    """Read a file of `write_log`, also after a spreadsheet has saved it again.
 
-
-def _read(rows: Iterator[list[str]]) -> SavedLog:
-    header = next(rows, [])
-    joints = [match for match in map(_POSITION_HEADING.fullmatch, header) if match]
-    if not joints:
-        raise RobotDynamicsError(
-            "this is not a log: its first line needs headings such as 't [s],q joint1 [rad]'."
-        )
-    names, units = [match[1] for match in joints], [match[2] for match in joints]
-    tracked = [kind for kind in _TRACKING if set(_headings(kind, names, units)) & set(header)]
-    quantities = [*_MOTION, *tracked]
-    wanted = [_TIME, *(f"{name} [J]" for name in _ENERGIES)]
-    scalars = len(wanted)
-    for quantity in quantities:
-        wanted += _headings(quantity, names, units)
-    table = _numbers(rows, header, [_column(header, heading) for heading in wanted])
-    if (stalled := np.flatnonzero(np.diff(table[:, 0]) <= 0)).size:
-        raise RobotDynamicsError(f"the time doesn't rise after {table[stalled[0], 0]:g} s.")
-    blocks = [*table[:, :scalars].T, *np.split(table[:, scalars:], len(quantities), axis=1)]
-    fields: dict[str, Any] = dict(zip(("t", *_ENERGIES, *quantities), blocks, strict=True))
-    return SavedLog(list(map(unquote, names)), units, **fields)
-
-
-def _column(header: list[str], heading: str) -> int:
-    if (count := header.count(heading)) != 1:
-        raise RobotDynamicsError(f"the column {heading!r} is {'repeated' if count else 'missing'}.")
-    return header.index(heading)
-
-
-def _numbers(rows: Iterator[list[str]], header: list[str], columns: list[int]) -> FloatArray:
-    values = array("d")
-    for line, row in enumerate(rows, start=2):
-        if not any(row):
-            continue
-        if len(row) != len(header):
-            raise RobotDynamicsError(f"line {line} has {len(row)} values, not {len(header)}.")
-        for column in columns:
-            values.append(_number(row[column], line, header[column]))
-    if not values:
-        raise RobotDynamicsError("there are headings, but no rows.")
-    return np.frombuffer(values).reshape(-1, len(columns))
-
-
-def _number(text: str, line: int, heading: str) -> float:
-    try:
-        if math.isfinite(value := float(text)):
-            return value
-    except ValueError:
-        pass
-    raise RobotDynamicsError(f"line {line}, {heading}: {text!r:.40} is not a finite number.")
-
-
-def _headings(quantity: str, names: list[str], units: list[str]) -> list[str]:
-    return [
-        f"{quantity} {name} [{UNITS[unit][_PER_JOINT[quantity]]}]"
-        for name, unit in zip(names, units, strict=True)
-    ]
-
-
-def _inert(name: str) -> str:
-    """Percent-encode whatever a reader could take for a separator, a comment or a formula.
-
-    The letters of most scripts stay. They are ranges, since Python's Unicode tables change.
+    Columns are found by heading, and unknown ones are skipped. Those that were deleted are
+    derived, but for the time, the positions and the torques.
     """
-    unsafe = r"[^A-Za-z0-9_./:~\-\u00c0-\u167f\u3040-\ud7a3]"
-    return re.sub(unsafe, lambda found: quote(found[0], safe=""), name)
+    table = open_table(path)
+    with located(str(table.path)):
+        columns = _checked_columns(table)
+        found = _found_columns(table, columns)
+    numbers = table.numbers([index for index, _ in found.values()])
+    numbers *= [factor for _, factor in found.values()]
+    values = dict(zip(found, numbers.T, strict=True))
+    t, names = values["t", ""], list(columns.joints)
+    if (stalled := np.flatnonzero(np.diff(t) <= 0)).size:
+        raise RobotDynamicsError(f"{table.path}: the time doesn't rise after {t[stalled[0]]:g} s.")
+    if lacking := [name for name in names if ("qd", name) not in values]:
+        message = f"{table.path}: qd of {list_names(lacking)} is taken from differences of q."
+        warnings.warn(message, RobotDynamicsWarning, stacklevel=2)
+    joints = [_completed(t, {k: values.get((k, name)) for k in PER_JOINT}) for name in names]
+    fields: dict[str, Any] = _energies(*(values.get((name, "")) for name in ENERGIES))
+    for quantity in PER_JOINT:
+        if any(joint[quantity] is not None for joint in joints):
+            fields[quantity] = np.column_stack([joint[quantity] for joint in joints])
+    return SavedLog(names, list(columns.joints.values()), t, **fields)
+
+
+def _checked_columns(table: Table) -> LogColumns:
+    columns = LogColumns(table.headings)
+    if not columns.joints:
+        raise RobotDynamicsError(
+            "this is not a log: it needs a line of headings such as 't [s],q joint1 [rad]'."
+        )
+    columns.require("t")
+    for name in columns.joints:
+        columns.require("q", name)
+        columns.require("tau", name)
+    return columns
+
+
+def _found_columns(table: Table, columns: LogColumns) -> dict[tuple[str, str], tuple[int, float]]:
+    """Return the index and the factor of each column. One that was cleared counts as deleted."""
+    keys = [(quantity, "") for quantity in ("t", *ENERGIES)]
+    keys += [(quantity, name) for quantity in PER_JOINT for name in columns.joints]
+    found = {
+        key: column
+        for key in keys
+        if (column := columns.find(*key))
+        and (key[0] in ("t", "q", "tau") or column[0] not in table.empty_columns)
+    }
+    tracked = {name for quantity, name in found if quantity in ("q_reference", "error")}
+    for name, unit in columns.joints.items():
+        if not tracked:
+            found.pop(("qd_reference", name), None)
+        elif name not in tracked:
+            raise RobotDynamicsError(
+                f"the column {heading('q_reference', name, unit)!r} is missing."
+            )
+    return found
+
+
+def _completed(t: FloatArray, joint: dict[str, Any]) -> dict[str, Any]:
+    """Return one joint's quantities, with those that follow from the others."""
+    if joint["q_reference"] is None and joint["error"] is not None:
+        joint["q_reference"] = joint["q"] + joint["error"]
+    if joint["error"] is None and joint["q_reference"] is not None:
+        joint["error"] = joint["q_reference"] - joint["q"]
+    for rate, source in (("qd", "q"), ("qdd", "qd"), ("qd_reference", "q_reference")):
+        if joint[rate] is None and joint[source] is not None:
+            is_long = len(t) >= 3
+            joint[rate] = np.gradient(joint[source], t, edge_order=2) if is_long else 0 * t
+    return joint
+
+
+def _energies(kinetic: Any, potential: Any, total: Any) -> dict[str, FloatArray | None]:
+    if sum(energy is None for energy in (kinetic, potential, total)) == 1:
+        kinetic = total - potential if kinetic is None else kinetic
+        potential = total - kinetic if potential is None else potential
+        total = kinetic + potential if total is None else total
+    return dict(zip(ENERGIES, (kinetic, potential, total), strict=True))
 
 
 def _described(names: list[str], units: list[str]) -> list[str]:

@@ -140,7 +140,7 @@ def test_a_free_run_may_gain_a_column_that_starts_like_ours(tmp_path):
         (lambda text: b"\x89PNG\r\n", "not CSV in UTF-8"),
         (lambda text: text.split(b"\n")[0], "no rows"),
         (lambda text: text[:-30], "line 4 has"),
-        (lambda text: text.replace(b"t [s]", b"t [ms]"), r"'t \[s\]' is missing"),
+        (lambda text: text.replace(b"t [s]", b"t [days]"), r"'t \[s\]' is missing. The unit"),
         (lambda text: text.replace(b"kinetic_energy", b"energy"), "is missing|is repeated"),
         (lambda text: text.replace(b"23.62", b"nan"), "line 2, tau .* not a finite number"),
         (lambda text: text.replace(b"23.62", b""), "line 2, tau .* not a finite number"),

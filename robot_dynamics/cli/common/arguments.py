@@ -32,6 +32,16 @@ def add_robot_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the robot")
     group.add_argument("--base", metavar="LINK", help="make this link the root")
     group.add_argument("--tip", metavar="LINK", help="the link that poses refer to")
+    group.add_argument(
+        "--tool",
+        metavar="X",
+        nargs="+",
+        help="add a tool frame as the tip: x y z, or x y z roll pitch yaw, in the present tip",
+    )
+    group.add_argument("--limits", metavar="FILE", help="a joint_limits.yaml, as MoveIt's")
+    group.add_argument(
+        "--soft-limits", action="store_true", help="stay inside the safety controllers' ranges"
+    )
     for flag, metavar, text in (
         ("--lock", "JOINT=VALUE", "fix a joint, in rad or m unless a unit follows, as in 90deg"),
         ("--xacro-arg", "NAME=VALUE", "set a xacro argument"),
@@ -58,12 +68,25 @@ def robot_options(args: argparse.Namespace) -> dict[str, Any]:
         "xacro_args": _assignments(args.xacro_arg, "--xacro-arg"),
         "package_paths": args.package_path,
         "estimate_inertia": args.estimate_inertia,
+        "limits": args.limits,
+        "soft_limits": args.soft_limits,
+        "tool": args.tool and _tool_pose(args.tool, degrees),
     }
 
 
 def load_robot(args: argparse.Namespace, backend: str | None = None) -> Robot:
     """Return the robot that the arguments of `add_robot_arguments` name."""
     return Robot.load(args.robot, **robot_options(args), backend=backend)
+
+
+def _tool_pose(words: Sequence[str], degrees: bool) -> tuple[float, ...]:
+    values = split_values(words)
+    if len(values) not in (3, 6):
+        raise RobotDynamicsError(
+            f"--tool takes x y z, or x y z roll pitch yaw, but {len(values)} values follow it. "
+            "Put joint positions before it."
+        )
+    return tuple(_coordinate(x, "--tool", index >= 3, degrees) for index, x in enumerate(values))
 
 
 def _lock_position(name: str, text: str, degrees: bool) -> float:
@@ -134,7 +157,7 @@ def split_values(words: Sequence[str]) -> list[str]:
     """Return the values in "1 2 3", "1,2,3" or a pasted "[1, 2, 3]", as one word or several."""
     if len(words) > 1 and any(re.search(r"\d,\d", word) for word in words):
         return list(words)  # beside spaces these are decimal commas, which parse_number refuses
-    text = re.sub(r"\s+(?=(deg|rad|mm|cm|m)\b|°)", "", " ".join(words))
+    text = re.sub(r"\s+(?=(deg|rad|mm|cm|m|in)\b|°)", "", " ".join(words))
     return [value for value in re.split(r"[\s,;\[\]]+", text) if value]
 
 
@@ -150,7 +173,7 @@ def parse_joint_vector(
         )
     return np.array(
         [
-            _joint_value(value, f"{what}, {name}", is_revolute, degrees)
+            _coordinate(value, f"{what}, {name}", is_revolute, degrees)
             for value, name, is_revolute in zip(
                 values, robot.joint_names, _revolute(robot), strict=True
             )
@@ -158,11 +181,11 @@ def parse_joint_vector(
     )
 
 
-def _joint_value(text: str, what: str, is_revolute: bool, degrees: bool) -> float:
-    value = parse_number(text, what, degrees=degrees and is_revolute)
-    if unfit := _units(text) - set(ANGLE_UNITS if is_revolute else LENGTH_UNITS):
-        kind = "revolute" if is_revolute else "prismatic"
-        raise RobotDynamicsError(f"{what}: {min(unfit)} is no unit for a {kind} joint.")
+def _coordinate(text: str, what: str, is_angle: bool, degrees: bool) -> float:
+    value = parse_number(text, what, degrees=degrees and is_angle)
+    if unfit := _units(text) - set(ANGLE_UNITS if is_angle else LENGTH_UNITS):
+        kind = "a revolute joint or an angle" if is_angle else "a prismatic joint or a length"
+        raise RobotDynamicsError(f"{what}: {min(unfit)} is no unit for {kind}.")
     return value
 
 

@@ -141,8 +141,8 @@ class _Composer:
             self._add(self._anchors[event.anchor].size)
             return self._anchors[event.anchor]
         tag = getattr(event, "tag", None)
-        if tag in self._unit_tags and isinstance(event, yaml.ScalarEvent):
-            event.value = f"({event.value}) {self._unit_tags[tag]}"
+        if isinstance(event, yaml.ScalarEvent) and event.tag in self._unit_tags:
+            event.value = f"({event.value}) {self._unit_tags[str(tag)]}"
         elif tag is not None and tag not in _PLAIN_TAGS:
             raise here.error(f"the YAML tag {tag!r:.80} is not allowed; write plain values.")
         before = self._count

@@ -18,9 +18,9 @@ LENGTH_UNITS = {
     spelling: unit
     for unit, prefix in (("m", ""), ("cm", "centi"), ("mm", "milli"))
     for spelling in (unit, *(prefix + word for word in ("meter", "meters", "metre", "metres")))
-}
+} | {"in": "in", "inch": "in", "inches": "in"}
 _UNITS = {**ANGLE_UNITS, **LENGTH_UNITS, "kg": "kg"}
-_PER_METRE = {"m": 1, "cm": 100, "mm": 1000}
+PER_METRE = {"m": Fraction(1), "cm": Fraction(100), "mm": Fraction(1000), "in": Fraction(5000, 127)}
 _PASTED = {
     **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"),
     **dict.fromkeys("\u00d7\u00b7\u22c5", "*"),
@@ -111,7 +111,7 @@ class Scope:
         if unit in ANGLE_UNITS:
             pi = self.arithmetic.pi
             return value / 180 * pi if unit == "deg" else value / pi * 180
-        ratio = Fraction(_PER_METRE[wanted], _PER_METRE[unit])
+        ratio = PER_METRE[wanted] / PER_METRE[unit]
         return value * ratio.numerator / ratio.denominator
 
 

@@ -43,16 +43,22 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(content: bytes) -> str:
-    """Return the text of a file in UTF-8, UTF-16, UTF-32 or Latin-1 (as Windows extends it)."""
+    """Return the text of a file in any encoding that `encoding_of` knows."""
+    return content.removeprefix(codecs.BOM_UTF8).decode(encoding_of(content), errors="replace")
+
+
+def encoding_of(start: bytes, *, is_whole: bool = True) -> str:
+    """Tell UTF-8, UTF-16, UTF-32 and Latin-1 (as Windows extends it) apart by a file's start."""
     for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding, errors="replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-le" if content[0] else "utf-16-be", errors="replace")
+        if start.startswith(mark):
+            return encoding
+    if b"\0" in start[:2]:
+        return "utf-16-le" if start[0] else "utf-16-be"
     try:
-        return content.decode("utf-8-sig")
+        codecs.getincrementaldecoder("utf-8")().decode(start, final=is_whole)
     except UnicodeDecodeError:
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        return "cp1252"
+    return "utf-8-sig"
 
 
 def checked_name(name: str) -> str:

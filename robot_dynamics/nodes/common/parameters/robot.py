@@ -17,6 +17,15 @@ PARAMETERS = (
     ),
     Parameter("base", Kind.TEXT, "", "The link to make the root. Empty keeps the file's root."),
     Parameter("tip", Kind.TEXT, "", "The default frame. Empty takes the obvious one, if any."),
+    Parameter(
+        "tool",
+        Kind.FLOATS,
+        (),
+        "A tool frame to add as the tip: xyz in m, then rpy in rad, in the frame of `tip`.",
+        lengths=(0, 3, 6),
+    ),
+    Parameter("limits", Kind.TEXT, "", "A `joint_limits.yaml` of MoveIt or ros2_control."),
+    Parameter("soft_limits", Kind.BOOL, False, "Keep IK and plans inside the soft limits."),
     Parameter("lock", Kind.TEXTS, (), "Joints to fix, each as `name=position`, or `name` for 0."),
     Parameter("xacro_args", Kind.TEXTS, (), "Arguments of a xacro file, each as `name=value`."),
     Parameter(
@@ -38,6 +47,9 @@ def load_robot(settings: Mapping[str, Any]) -> Robot | None:
         "lock": _locked_positions(settings["lock"]),
         "package_paths": settings["package_paths"],
         "estimate_inertia": settings["estimate_inertia"],
+        "limits": settings["limits"] or None,
+        "soft_limits": settings["soft_limits"],
+        "tool": settings["tool"] or None,
     }
     if settings["robot"]:
         arguments = _xacro_arguments(settings["xacro_args"])

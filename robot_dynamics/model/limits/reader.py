@@ -135,7 +135,7 @@ class _Entry:
     """What the file says of one joint. A value counts unless its `has_` flag is false."""
 
     def __init__(self, joint: Joint, node: Node) -> None:
-        self._joint, self._fields = joint, node.fields(_KEYS)
+        self._joint, self._nodes = joint, node.fields(_KEYS)
         self._kind = Kind.ANGLE if joint.type is JointType.REVOLUTE else Kind.LENGTH
         self.warnings: list[str] = []
 
@@ -166,11 +166,11 @@ class _Entry:
             return {kind: math.inf}
         value = self._values(kind, key).get(key)
         if value is None and self._flag(kind) and math.isinf(before):
-            raise self._fields[f"has_{kind}_limits"].error(
+            raise self._nodes[f"has_{kind}_limits"].error(
                 f"has_{kind}_limits is true, but {key} is missing."
             )
         if value is not None and value <= 0:
-            raise self._fields[key].error(
+            raise self._nodes[key].error(
                 f"{key} is {value:g}; it must be above zero. For no limit, write "
                 f"'has_{kind}_limits: false'."
             )
@@ -198,15 +198,15 @@ class _Entry:
     def _flag(self, kind: str) -> bool | None:
         key = f"has_{kind}_limits"
         with located(key):
-            return self._fields[key].choice("value", _FLAGS) if key in self._fields else None
+            return self._nodes[key].choice("value", _FLAGS) if key in self._nodes else None
 
     def _values(self, kind: str, *keys: str) -> dict[str, float]:
         if self._flag(kind) is False:
             return {}
-        return {key: self._number(key) for key in keys if key in self._fields}
+        return {key: self._number(key) for key in keys if key in self._nodes}
 
     def _number(self, key: str) -> float:
-        node, quantities = self._fields[key], Quantities("rad", "m")
+        node, quantities = self._nodes[key], Quantities("rad", "m")
         with located(key):
             if _INFINITE.fullmatch(node.text()):
                 return float(node.text().replace(".", ""))

@@ -22,7 +22,7 @@ from robot_dynamics.robot import Robot
 from robot_dynamics.simulation.log import Log
 from robot_dynamics.simulation.physics.adaptive import METHODS, AdaptivePlant
 from robot_dynamics.simulation.physics.fixed_step import FixedStepPlant
-from robot_dynamics.simulation.physics.plant import Plant
+from robot_dynamics.simulation.physics.plant import Plant, bounded_by_stops
 from robot_dynamics.simulation.runs import Progress, Wrench, run_freely, run_in_loop
 from robot_dynamics.simulation.simulator import Imperfections, Simulator, steps_per_command
 
@@ -131,8 +131,9 @@ def _starts(robot: Robot, q0: Any, qd0: Any, joint_stops: bool) -> FloatArray:
             f"the leading dimensions don't match: q0 {parts[0].shape}, qd0 {parts[1].shape}."
         ) from None
     if joint_stops and robot.dof:
-        require_inside_limits(robot, "q0 needs joint_stops=False", q)
-        q = np.clip(q, robot.lower_limits, robot.upper_limits)
+        bounded = bounded_by_stops(robot)
+        require_inside_limits(bounded, "q0 needs joint_stops=False", q)
+        q = np.clip(q, bounded.lower_limits, bounded.upper_limits)
     return np.concatenate((q, qd), axis=-1)
 
 

@@ -222,3 +222,16 @@ def test_bad_input_names_its_cause(options, message):
 def test_an_adaptive_method_does_not_pass_a_stop_silently():
     with pytest.raises(RobotDynamicsError, match=r"at t = 0.5 s: .*can't simulate joint stops"):
         simulate(block(limit=0.5), [0], 1, qd0=[1], integrator="RK45")
+
+
+@pytest.mark.parametrize("options", [{}, {"integrator": "RK45"}])
+def test_a_torque_offset_takes_from_the_drive_and_soft_limits_are_no_stops(options):
+    urdf = """<robot name="block"><link name="base"/>
+        <link name="block"><inertial><mass value="2"/>
+          <inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial></link>
+        <joint name="slide" type="prismatic"><parent link="base"/><child link="block"/>
+          <dynamics torque_offset="-8"/><limit lower="-2" upper="2" effort="0" velocity="0"/>
+          <safety_controller soft_lower_limit="-1" soft_upper_limit="1" k_velocity="1"/>
+        </joint></robot>"""
+    log = simulate(Robot.from_urdf(urdf, soft_limits=True), [1.2], 0.5, **options)
+    assert_allclose(log.q[-1], 1.2 + 4 * 0.5**2 / 2, atol=1e-6)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robot_dynamics.algorithms.friction import friction_coefficients
+from robot_dynamics.algorithms.friction import friction_coefficients, torque_offsets
 from robot_dynamics.control.laws.law import FeedbackLaw, Gains, State
 from robot_dynamics.geometry.scalar import any_of, sqrt, where
 from robot_dynamics.geometry.vectors import FloatArray, Vector, vector
@@ -31,13 +31,15 @@ class Tuning(NamedTuple):
     closing_rate: Vector
     damping: Vector
     friction: Vector
+    offsets: Vector
     effort_limits: Vector
 
     @classmethod
     def of(cls, model: Model, gains: Gains) -> "Tuning":
         """Return the tuning of these gains on this model."""
         limits = vector(joint.limits.effort for joint in model.coordinates)
-        return cls(*gains, vector(map(sqrt, gains.kp)), *friction_coefficients(model), limits)
+        drives = *friction_coefficients(model), torque_offsets(model)
+        return cls(*gains, vector(map(sqrt, gains.kp)), *drives, limits)
 
 
 def computed_torque(
@@ -54,7 +56,7 @@ def computed_torque(
     share = wanted / _FULL_FRICTION_SPEED
     direction = (abs(share + 1) - abs(share - 1)) / 2  # the share, clipped to [-1, 1]
     torque = inverse_dynamics(state.q, state.qd, reference.qdd + feedback)
-    torque = torque + tuning.damping * wanted + tuning.friction * direction
+    torque = torque + tuning.damping * wanted + tuning.friction * direction + tuning.offsets
     saturates = any_of(map(operator.gt, abs(torque), tuning.effort_limits))
     return torque, where(saturates, integral, integral + tuning.ki * error * state.dt)
 

@@ -44,6 +44,12 @@ def default_bandwidth(dt: Scalar) -> Scalar:
     return minimum(_DEFAULT_BANDWIDTH, _RADIANS_PER_SAMPLE / dt)
 
 
+def holding_torque(robot: Robot, q: FloatArray) -> FloatArray:
+    """Return the torques that keep the robot at rest: G(q), and its drives' constant offsets."""
+    at_rest = np.zeros(len(q))
+    return robot.inverse_dynamics(q, at_rest, at_rest) + robot.friction_torque(at_rest)
+
+
 class FeedbackLaw:
     """A joint-space law whose gains follow from a bandwidth (rad/s) unless they are given."""
 

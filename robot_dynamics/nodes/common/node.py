@@ -14,6 +14,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
+from robot_dynamics.nodes import LAUNCHED
 from robot_dynamics.nodes.common import discovery
 from robot_dynamics.nodes.common.messages import JointMap
 from robot_dynamics.nodes.common.parameters.declaration import Parameter
@@ -37,7 +38,8 @@ class RobotNode(Node):
 
     def __init__(self, name: str, parameters: Sequence[Parameter] = ()) -> None:
         super().__init__(name)
-        self.get_logger().info(discovery.describe(os.environ))
+        if LAUNCHED not in os.environ:
+            self.get_logger().info(discovery.describe(os.environ))
         self.companions: list[Node] = []
         """More nodes of this process, which spin and end with this one."""
         self.settings: dict[str, Any] = {}

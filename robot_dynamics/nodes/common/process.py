@@ -89,7 +89,7 @@ def _spin(node: Node, stop: StopSignals) -> int:
     try:
         spin_until(lambda: stop.received)
         if isinstance(node, RobotNode):
-            end_within(STOP_TIME - 1)
+            end_within(STOP_TIME - GRACE)
             spin_until(node.wind_down)
     finally:
         end_within(GRACE)

@@ -9,6 +9,8 @@ from typing import Any
 
 GRACE = 2
 """A callback gets this long (s) to return after a signal, and a node as long to be destroyed."""
+_TIME_TO_FINALISE = 15
+"""For the interpreter (s), which takes seconds on a busy machine."""
 
 
 def exit_on_signals() -> None:
@@ -22,7 +24,7 @@ def end_within(seconds: int) -> None:
         signal.signal(signal.SIGALRM, lambda *_: os._exit(0))
         signal.alarm(seconds)
     # Python's handler can't run while C code spins with the GIL held. This thread needs no GIL.
-    faulthandler.dump_traceback_later(seconds + 1, exit=True)
+    faulthandler.dump_traceback_later(seconds + GRACE, exit=True)
 
 
 class StopSignals:
@@ -40,6 +42,7 @@ class StopSignals:
         _handle_with(signal.SIG_IGN)
         if hasattr(signal, "SIGALRM"):
             signal.signal(signal.SIGALRM, signal.SIG_IGN)
+        faulthandler.dump_traceback_later(_TIME_TO_FINALISE, exit=True)
 
     def _handle(self, *_: Any) -> None:
         if self.received:  # Ctrl-C comes twice: from the terminal and from ros2 launch.
@@ -56,5 +59,3 @@ def _handle_with(handler: Callable[..., Any] | signal.Handlers) -> None:
         numbers.append(signal.SIGHUP)  # The terminal has closed, and this is not under nohup.
     for number in numbers:
         signal.signal(number, handler)
-    if hasattr(signal, "pthread_sigmask"):  # A launcher may block them until Python is up.
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, numbers)

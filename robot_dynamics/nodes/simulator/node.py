@@ -23,7 +23,7 @@ from robot_dynamics.nodes.common.timers import WATCH_INTERVAL, Pace, Silence, wa
 from robot_dynamics.nodes.simulator.parameters import PARAMETERS
 from robot_dynamics.simulation.lockstep import Lockstep
 from robot_dynamics.simulation.physics.fixed_step import FixedStepPlant
-from robot_dynamics.simulation.physics.plant import Plant
+from robot_dynamics.simulation.physics.plant import Plant, bounded_by_stops
 from robot_dynamics.simulation.simulator import Imperfections, Simulator, steps_per_command
 
 _ANY_PUBLISHER = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -84,7 +84,7 @@ class SimulatorNode(RobotNode):
     def _initial_state(self, settings: Mapping[str, Any]) -> FloatArray:
         q = np.array(settings["initial_positions"] or home_configuration(self.robot.model))
         if settings["joint_stops"]:
-            require_inside_limits(self.robot, "initial_positions", q)
+            require_inside_limits(bounded_by_stops(self.robot), "initial_positions", q)
         return np.append(q, settings["initial_velocities"] or self._no_torque)
 
     def _set_pace(self, real_time_factor: float) -> None:

@@ -47,10 +47,7 @@ class Stage:
 
     @classmethod
     def of(cls, model: Model, start: Sequence[float] = ()) -> "Stage":
-        """Return the stage for a robot, with these joint positions in the first view too.
-
-        They change only `focus` and `distance`, since the node that draws does not know them.
-        """
+        """Return the stage for a robot, with these joint positions in the first view too."""
         upright = _upright(model.gravity.astype(float))
         configurations = spread_configurations(model, _SAMPLES)
         configurations[0] = configurations[-1] = home_configuration(model)

@@ -33,8 +33,8 @@ _SOLVING_INTERVAL = 0.5
 class View:
     """A robot with no tip has no `target`, and only the layers that need none."""
 
-    def __init__(self, robot: Robot, trail_duration: float) -> None:
-        self.robot, self.stage = robot, Stage.of(robot.model)
+    def __init__(self, robot: Robot, trail_duration: float, stage: Stage | None = None) -> None:
+        self.robot, self.stage = robot, stage or Stage.of(robot.model)
         self.trail_duration = trail_duration
         self.q, self.efforts = home_configuration(robot.model), np.zeros(robot.dof)
         self.time, self.run = 0.0, ""

@@ -1,7 +1,9 @@
 """What the two viewers share: they sample the robot once a picture, and send the target's goals."""
 
+import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,10 +15,14 @@ from trajectory_msgs.msg import JointTrajectory
 
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.model.shapes.appearance import stand_in_notes
 from robot_dynamics.nodes.common.messages import from_stamp
 from robot_dynamics.nodes.common.node import LATCHED, NEWEST, RobotNode
 from robot_dynamics.nodes.common.parameters.declaration import Parameter
 from robot_dynamics.nodes.common.timers import wall_timer
+from robot_dynamics.robot import Robot
+from robot_dynamics.viz.collada import with_visible_materials
+from robot_dynamics.viz.stage import Stage
 from robot_dynamics.viz.view import View
 from robot_dynamics_interfaces.action import MoveTo
 
@@ -59,7 +65,14 @@ class ViewerNode(RobotNode):
 
     def __init__(self, name: str, parameters: Sequence[Parameter]) -> None:
         super().__init__(name, parameters)
-        self.view = View(self.robot, self.settings["trail_duration"])
+        self._temporary = tempfile.TemporaryDirectory(prefix="robot_dynamics_")
+        self.folder = Path(self._temporary.name)
+        """For mesh files that the view makes. It goes with the node."""
+        for note in stand_in_notes(self.robot.model):
+            self.get_logger().warning(f"{self.robot.name}: {note}")
+        drawn = Robot(with_visible_materials(self.robot.model, self.folder), self.robot.backend)
+        stage = Stage.of(self.robot.model, self.settings["initial_positions"])
+        self.view = View(drawn, self.settings["trail_duration"], stage)
         self._states = Sampler(self, "joint_states", self._on_state)
         self._move_to = ActionClient(self, MoveTo, "controller/move_to")
         self._latest_goal: Any = None
@@ -113,11 +126,11 @@ class ViewerNode(RobotNode):
             sent.result().get_result_async().add_done_callback(check)
 
     def _on_state(self, state: JointState) -> None:
-        view, read = self.view, self.joints.read
-        q = read(state.name, state.position, "position", view.q, skip_unknown=True)
-        # A driver with no torque sensor reports NaN.
-        efforts = np.nan_to_num(state.effort, posinf=0, neginf=0).clip(-_WILD, _WILD).tolist()
-        efforts = read(state.name, efforts, "effort", view.efforts, skip_unknown=True)
+        view, read = self.view, self.joints.read_measured
+        q = read(state.name, state.position, "position")
+        q = np.where(np.isnan(q), view.q, q)
+        efforts = read(state.name, np.clip(state.effort, -_WILD, _WILD).tolist(), "effort")
+        efforts = np.where(np.isnan(efforts), view.efforts, efforts)
         stamp = from_stamp(state.header.stamp) or time.time_ns()
         view.observe(stamp * 1e-9, state.header.frame_id, _tame(q), efforts)
 

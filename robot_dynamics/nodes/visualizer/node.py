@@ -1,9 +1,7 @@
 """The visualizer node: the markers and the draggable target that RViz shows."""
 
 import math
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 from geometry_msgs.msg import TransformStamped
 from std_msgs.msg import String
@@ -11,6 +9,7 @@ from visualization_msgs.msg import MarkerArray
 
 from robot_dynamics.geometry.transforms import transform
 from robot_dynamics.model.model import Model
+from robot_dynamics.model.shapes.collisions import is_usable
 from robot_dynamics.model.urdf.writer import to_urdf
 from robot_dynamics.nodes.common.messages import to_pose
 from robot_dynamics.nodes.common.node import LATCHED
@@ -71,9 +70,8 @@ class Visualizer(ViewerNode):
             layer.update(now)
 
     def _publish_body(self) -> None:
-        self._meshes = tempfile.TemporaryDirectory(prefix="robot_dynamics_")
-        model = self.view.stage.with_stand(self.robot.model)
-        model = with_smooth_shapes(model, Path(self._meshes.name))
+        model = self.view.stage.with_stand(self.view.robot.model)
+        model = with_smooth_shapes(model, self.folder)
         urdf = to_urdf(_for_rviz(model, self.settings["frame_prefix"]))
         publisher = self.create_publisher(String, "visualizer/robot_description", LATCHED)
         publisher.publish(String(data=urdf))
@@ -96,9 +94,15 @@ class Visualizer(ViewerNode):
 def _for_rviz(model: Model, prefix: str) -> Model:
     """Name the links as TF does, since RViz's own `TF Prefix` adds a slash.
 
-    The inertias go, because RViz logs an error for each slender rod.
+    The inertias go, because RViz logs an error for each slender rod. It would do the same for
+    each collision mesh that is missing.
     """
-    links = (replace(link, name=prefix + link.name, inertia=None) for link in model.links)
+    links = (
+        replace(
+            k, name=prefix + k.name, inertia=None, collisions=(*filter(is_usable, k.collisions),)
+        )
+        for k in model.links
+    )
     joints = (replace(j, parent=prefix + j.parent, child=prefix + j.child) for j in model.joints)
     tip = model.tip and prefix + model.tip
-    return replace(model, links=tuple(links), joints=tuple(joints), tip=tip)
+    return replace(model, links=tuple(links), joints=tuple(joints), tip=tip, urdf_text=None)

@@ -12,4 +12,10 @@ PARAMETERS = (
         minimum=0,
         live=True,
     ),
+    Parameter(
+        "initial_positions",
+        Kind.PER_JOINT,
+        (),
+        "A pose that the first view takes in. The launch gives the simulator's.",
+    ),
 )

@@ -31,8 +31,9 @@ class Web(ViewerNode):
 
     def __init__(self) -> None:
         super().__init__("web", PARAMETERS)
-        self._server = start_server(self.settings["host"], self.settings["port"], self.robot.name)
-        model, warning = with_readable_meshes(self.robot.model)
+        host, port, origins = (self.settings[name] for name in ("host", "port", "origins"))
+        self._server = start_server(host, port, self.robot.name, origins, self._report_refusal)
+        model, warning = with_readable_meshes(self.view.robot.model)
         if warning:
             self.get_logger().warning(warning)
             self.view.robot = Robot(model, self.robot.backend)
@@ -75,6 +76,10 @@ class Web(ViewerNode):
         if now - self._panel_drawn_at >= _PANEL_INTERVAL:
             self._panel_drawn_at = now
             panel.update(now)
+
+    def _report_refusal(self, origin: str) -> None:
+        hint = "If it is yours, list it in the parameter `origins`."
+        self.warn_throttled("origin", f"Refused a page from {origin!r:.200}. {hint}")
 
     def _grant_wishes(self) -> None:
         while not self._wishes.empty():

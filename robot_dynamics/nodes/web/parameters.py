@@ -18,5 +18,11 @@ PARAMETERS = (
         minimum=0,
         maximum=65000,
     ),
+    Parameter(
+        "origins",
+        Kind.TEXTS,
+        (),
+        "Other sites whose pages may connect, such as a proxy's `https://lab.example.org`.",
+    ),
     *visualizer_parameters.PARAMETERS,
 )

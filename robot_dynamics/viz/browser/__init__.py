@@ -1,1 +1,4 @@
-"""The browser view, on viser: a `server`, the 3D `scene`, and a `panel` with `charts`."""
+"""The browser view, on viser.
+
+A `server` for the allowed `origins`, the 3D `scene` with its `meshes`, and a `panel` with `charts`.
+"""

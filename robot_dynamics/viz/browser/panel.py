@@ -45,8 +45,12 @@ class Panel:
             }
         names = view.robot.joint_names
         slides = any(joint.type_name == "prismatic" for joint in view.robot.model.coordinates)
-        self.errors = Chart(gui, f"Tracking error, mrad{' or mm' * slides}", names, 1000)
-        self.torques = Chart(gui, f"Torque, N m{' or N' * slides}", names)
+        errors = {
+            size: f"Tracking error, {prefix}rad{f' or {prefix}m' * slides}"
+            for size, prefix in ((1e-3, "m"), (1e-6, "µ"))
+        }
+        self.errors = Chart(gui, errors, names)
+        self.torques = Chart(gui, {1.0: f"Torque, N m{' or N' * slides}"}, names)
         gui.add_html(legend(names))
 
         self._listed: list[FloatArray] = []

@@ -10,7 +10,7 @@ from robot_dynamics.geometry.poses import make_pose, to_quaternion_xyzw
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.model.visuals import Box, Cylinder, Mesh, Sphere
 from robot_dynamics.viz import drawing, overlays
-from robot_dynamics.viz.browser.meshes import read_mesh
+from robot_dynamics.viz.browser.meshes import read_mesh, to_glb
 from robot_dynamics.viz.drawing import Drawing, Ellipsoid, Item, Label, Line, Solid, to_bytes
 from robot_dynamics.viz.stage import FIELD_OF_VIEW, TARGET_SIZE, Stage
 from robot_dynamics.viz.target import Target
@@ -22,7 +22,7 @@ Later = Callable[[Callable[[], None]], None]
 
 _BASE = "/base"
 _GAMMA = 2.2
-"""viser takes the colours of a line's points as linear, and all others as sRGB."""
+"""viser takes the colours of a line's points and in glTF as linear, and all others as sRGB."""
 
 
 class Scene:
@@ -170,7 +170,8 @@ def _add_mesh(scene: Any, name: str, mesh: Any, scale: Any, looks: dict[str, Any
     """A file's own colours beat the URDF's, as in RViz; but a ghost has its tint."""
     if "opacity" not in looks and any(part.visual.defined for part in mesh.geometry.values()):
         place = {key: looks[key] for key in ("position", "wxyz")}
-        return scene.add_glb(name, mesh.export(file_type="glb"), scale=scale, **place)
+        linear = (*((part / 255) ** _GAMMA for part in looks["color"]), 1.0)
+        return scene.add_glb(name, to_glb(mesh, linear), scale=scale, **place)
     whole = mesh.to_mesh()
     return scene.add_mesh_simple(
         name, whole.vertices * scale, whole.faces, flat_shading=True, side="double", **looks

@@ -1,5 +1,7 @@
 """The browser view, in a real browser."""
 
+import contextlib
+import http.client
 import math
 import re
 import shutil
@@ -12,6 +14,7 @@ import pytest
 pytest.importorskip("rclpy", reason="the node tests need ROS 2")
 pytest.importorskip("viser", reason="the browser view needs the extra `web`")
 
+import viser
 from sensor_msgs.msg import JointState
 
 from robot_dynamics import Robot
@@ -20,6 +23,13 @@ from robot_dynamics.viz.stage import FIELD_OF_VIEW, Stage
 from robot_dynamics_interfaces.action import MoveTo
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+HANDSHAKE = {
+    "Connection": "Upgrade",
+    "Upgrade": "websocket",
+    "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==",
+    "Sec-WebSocket-Version": "13",
+    "Sec-WebSocket-Protocol": f"viser-v{viser.__version__}",
+}
 START = [0.4, 1.2]
 ROBOT = Robot.load("two_link")
 # viser's page keeps its three.js objects here. The arm's last link is /base/6.
@@ -27,6 +37,7 @@ DRAWN_TIP = f"""() => {{
     const link = window.__viserMutable.nodeRefFromName["/base/{len(ROBOT.frame_names) - 1}"];
     return link ? link.position.toArray() : [0, 0, 0];
 }}"""
+CAMERA = "() => window.__viserMutable.camera.position.toArray()"
 
 
 def address_of(ros, web):
@@ -43,7 +54,27 @@ def test_it_serves_on_loopback_and_passes_a_busy_port(ros):
     with direct.open(address[0]) as page:
         assert b"<html" in page.read().lower()
     assert web.stop() == 0
-    assert web.output == f"Browser view: {address[0]}\n"
+    assert [line for line in web.output.splitlines() if "Discovery" not in line] == [
+        f"Browser view: {address[0]}"
+    ]
+
+
+def test_a_websocket_from_a_foreign_page_is_refused(ros):
+    web = ros.start("web", robot="two_link", port=0, origins=["https://lab.example.org"])
+    own, host, port = address_of(ros, web).group(0, 1, 2)
+
+    def status(origin, asked_host=f"{host}:{port}"):
+        headers = HANDSHAKE | {"Host": asked_host} | ({"Origin": origin} if origin else {})
+        with contextlib.closing(http.client.HTTPConnection(host, int(port))) as connection:
+            connection.request("GET", "/", headers=headers)
+            return connection.getresponse().status
+
+    for origin in ("https://example.org", f"http://{host}:1", f"{own}.example.org", "null"):
+        assert status(origin) == 403
+    assert status(f"http://example.org:{port}", f"example.org:{port}") == 403
+    ros.wait_for_output(web, "Refused a page from 'https://example.org'")
+    assert [status(origin) for origin in (own, None, "https://lab.example.org")] == [101] * 3
+    assert status("http://localhost:9000", "localhost:9000") == 101  # As through a tunnel.
 
 
 def test_an_empty_host_does_not_open_it_to_the_network(ros):
@@ -68,7 +99,7 @@ def page():
 
 def pixel_of(page, point):
     """Return where the first view has a point of the base frame."""
-    stage, box = Stage.of(ROBOT.model), page.locator("canvas").first.bounding_box()
+    stage, box = Stage.of(ROBOT.model, START), page.locator("canvas").first.bounding_box()
     ahead = (stage.focus - stage.eye) / stage.distance
     right = np.cross(ahead, [0, 0, 1]) / math.cos(stage.pitch)
     ray = point @ stage.base_from_upright - stage.eye
@@ -80,7 +111,9 @@ def pixel_of(page, point):
 def test_the_page_shows_the_arm_and_its_controls_move_it(ros, page):
     ros.start("simulator", robot="two_link", initial_positions=START)
     ros.start("controller", robot="two_link")
-    address = address_of(ros, ros.start("web", robot="two_link", port=0))[0]
+    address = address_of(ros, ros.start("web", robot="two_link", port=0, initial_positions=START))[
+        0
+    ]
     states = ros.subscribe(JointState, "joint_states", NEWEST)
     outside, errors = [], []
     page.route(
@@ -105,6 +138,9 @@ def test_the_page_shows_the_arm_and_its_controls_move_it(ros, page):
     page.locator("#status", has_text="Drag the target").wait_for()
     home = ROBOT.forward_kinematics(START)[:3, 3]
     wait_for_tip(home)
+    eye = Stage.of(ROBOT.model, START).eye
+    assert abs(math.hypot(*eye) - math.hypot(*Stage.of(ROBOT.model).eye)) > 1e-2
+    assert math.hypot(*page.evaluate(CAMERA)) == pytest.approx(math.hypot(*eye), abs=1e-3)
 
     goal = MoveTo.Goal(joints=JointState(position=[0.9, 1.2]))
     assert ros.goal_result(ros.send_goal(MoveTo, "controller/move_to", goal)).success

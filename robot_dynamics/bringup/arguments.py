@@ -8,11 +8,12 @@ from robot_dynamics.nodes.common.parameters.declaration import Kind, Parameter
 _ROBOT = {parameter.name: parameter for parameter in robot_parameters.PARAMETERS}
 
 _SHARED = (
-    *(_ROBOT[name] for name in ("base", "tip", "lock", "xacro_args", "package_paths")),
-    *(_ROBOT[name] for name in ("estimate_inertia", "frame_prefix")),
+    *(_ROBOT[name] for name in ("base", "tip", "tool", "lock", "limits", "soft_limits")),
+    *(_ROBOT[name] for name in ("xacro_args", "package_paths", "estimate_inertia", "frame_prefix")),
     replace(_ROBOT["robot_description"], description="URDF text, in place of `robot`."),
     Parameter("namespace", Kind.TEXT, "", "The namespace of every node and topic."),
     Parameter("use_sim_time", Kind.BOOL, False, "Have every node take its time from `/clock`."),
+    Parameter("localhost", Kind.BOOL, False, "Keep discovery on this machine, whatever is set."),
     Parameter("params_file", Kind.TEXT, "", "A ROS parameter file for the nodes."),
     Parameter(
         "set",

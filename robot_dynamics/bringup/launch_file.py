@@ -1,61 +1,56 @@
 """Turn a bring-up into what `ros2 launch` runs."""
 
+import atexit
 import contextlib
+import logging
 import os
 import shutil
 import signal
+import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from launch.actions import (
     DeclareLaunchArgument,
     LogInfo,
     OpaqueFunction,
-    RegisterEventHandler,
+    PopLaunchConfigurations,
+    PushLaunchConfigurations,
     Shutdown,
 )
-from launch.event_handlers import OnShutdown
+from launch.event_handlers import OnProcessExit
+from launch.events.process import ShutdownProcess
+from launch.logging import get_logger
+from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription
-from robot_dynamics.bringup.description import ENVIRONMENT, PACKAGE, Bringup, NodeSpec
+from robot_dynamics.bringup import discovery
+from robot_dynamics.bringup.specs import ENVIRONMENT, GRACE, Bringup, NodeSpec
 from robot_dynamics.nodes.common.parameters.declaration import Parameter
 
-_STOP_WITH_PARENT = "setpriv --pdeathsig TERM"
-"""SIGTERM ends `ros2 launch` and leaves its nodes running, so have Linux stop them then."""
-_IGNORE_CTRL_C = """sh -c 'trap "" INT; exec "$@"' sh"""
-"""Until a node sets its own handler, Ctrl-C would print a traceback of Python's imports."""
+Describe = Callable[[Mapping[str, Any], str], Bringup]
+"""Takes the arguments that were given, and the namespace of a parent launch file."""
+
+_PREFIX = "setsid setpriv --pdeathsig TERM"
+"""In a session of its own a node gets no Ctrl-C from the terminal, so it can stop in its turn.
+
+SIGTERM ends `ros2 launch` and leaves its nodes running, so have Linux stop them then.
+"""
 
 
-def launch_description(
-    arguments: Sequence[Parameter], describe: Callable[[Mapping[str, Any]], Bringup]
-) -> LaunchDescription:
+def launch_description(arguments: Sequence[Parameter], describe: Describe) -> LaunchDescription:
     """Return the launch that declares the arguments and starts what `describe` makes of them."""
-    given: dict[str, str] = {}
-
-    def note_given(context: Any) -> None:
-        # Once the arguments are declared, a default looks the same as a value that was given.
-        values = context.launch_configurations
-        given.update({a.name: values[a.name] for a in arguments if a.name in values})
-
-    def start(context: Any) -> list[Any]:
-        bringup = describe(given)
-        notes = [LogInfo(msg=f"warning: {warning}") for warning in bringup.warnings]
-        has_prefix = context.launch_configurations.get("launch-prefix")
-        is_wrapped = not has_prefix and shutil.which("setpriv") is not None
-        actions = [_action(node, _prefix(node) if is_wrapped else None) for node in bringup.nodes]
-        own = [action for action in actions if action.node_package == PACKAGE]
-        stop = RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: _terminate(own)))
-        # A user's `launch-prefix`, such as a debugger, is stopped as launch always does it.
-        return [*notes, *([stop] if is_wrapped else []), *actions]
-
     return LaunchDescription(
         [
-            OpaqueFunction(function=note_given),
+            # A default that stayed would look like a given value: here, to a second include, and
+            # to a parent that declares the same name later.
+            PushLaunchConfigurations(),
             *map(_declaration, arguments),
-            OpaqueFunction(function=start),
+            PopLaunchConfigurations(),
+            OpaqueFunction(function=partial(_start, arguments, describe)),
         ]
     )
 
@@ -66,38 +61,39 @@ def _declaration(argument: Parameter) -> DeclareLaunchArgument:
     )
 
 
-def _prefix(node: NodeSpec) -> str:
-    return f"{_STOP_WITH_PARENT} {_IGNORE_CTRL_C}" if node.package == PACKAGE else _STOP_WITH_PARENT
+def _start(arguments: Sequence[Parameter], describe: Describe, context: Any) -> list[Any]:
+    values = context.launch_configurations
+    given = {a.name: values[a.name] for a in arguments if a.name in values}
+    bringup = describe(given, values.get("ros_namespace") or "")
+    notes = [f"warning: {warning}" for warning in bringup.warnings]
+    notes.append(discovery.notice({**os.environ, **bringup.environment}, "localhost:=true"))
+    folder = Path(tempfile.mkdtemp(prefix="robot_dynamics_"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    # A user's `launch-prefix`, such as a debugger, is stopped as launch always does it.
+    in_turn = not values.get("launch-prefix") and all(map(shutil.which, ("setsid", "setpriv")))
+    actions: dict[str, Node] = {}
+    for node in bringup.nodes:
+        options = _options(node, folder, bringup.environment)
+        actions[node.name] = _NodeInTurn(node, actions, options) if in_turn else Node(**options)
+    return [*(LogInfo(msg=note) for note in notes), *actions.values()]
 
 
-def _terminate(actions: Sequence[Node]) -> None:
-    """Stop also the nodes that are still starting, and so ignore the SIGINT of the launch."""
-    for action in actions:
-        pid = (action.process_details or {}).get("pid")
-        if pid and action.return_code is None:
-            with contextlib.suppress(ProcessLookupError):
-                os.kill(pid, signal.SIGTERM)
-
-
-def _action(node: NodeSpec, prefix: str | None) -> Node:
-    return Node(
-        package=node.package,
-        executable=node.name,
-        exec_name=node.name,  # The log would otherwise name each node after its prefix.
-        namespace=node.namespace.strip("/") or None,  # Relative, so PushRosNamespace works.
-        parameters=[{name: _verbatim(value) for name, value in node.ros_parameters.items()}],
-        remappings=list(node.remappings),
-        arguments=[*node.arguments, "--ros-args", "--log-level", node.log_level],
-        additional_env=ENVIRONMENT,
-        prefix=prefix,
-        output="screen",
-        on_exit=partial(_on_exit, node),
-    )
-
-
-def _verbatim(value: Any) -> Any:
-    """Keep launch_ros from reading a string as YAML, which would cut a URDF at a ": " or " #"."""
-    return ParameterValue(value, value_type=str) if isinstance(value, str) else value
+def _options(node: NodeSpec, folder: Path, environment: Mapping[str, str]) -> dict[str, Any]:
+    patience = GRACE * (2 if node.stops_after else 1)
+    return {
+        "package": node.package,
+        "executable": node.name,
+        "exec_name": node.name,  # The log would otherwise name each node after its prefix.
+        "namespace": node.namespace.strip("/") or None,  # Relative, so PushRosNamespace works.
+        # In the file that launch_ros writes, ROS would take a tip named y or 1e3 for no string.
+        "parameters": node.write_parameters(folder / f"{node.name}.yaml"),
+        "remappings": list(node.remappings),
+        "arguments": [*node.arguments, "--ros-args", "--log-level", node.log_level],
+        "additional_env": {**ENVIRONMENT, **environment},
+        "output": "screen",
+        "on_exit": partial(_on_exit, node),
+        "sigterm_timeout": LaunchConfiguration("sigterm_timeout", default=str(patience)),
+    }
 
 
 def _on_exit(node: NodeSpec, event: Any, context: Any) -> list[Any]:
@@ -106,3 +102,41 @@ def _on_exit(node: NodeSpec, event: Any, context: Any) -> list[Any]:
     if event.returncode != 0:  # Only an exception makes `ros2 launch` exit with an error code.
         raise RuntimeError(f"the {node.name} node failed; its message is above.")
     return [Shutdown(reason=f"the {node.name} node has ended")]
+
+
+class _NodeInTurn(Node):
+    """Is stopped by one SIGTERM, once the node that it `stops_after` has ended."""
+
+    def __init__(
+        self, node: NodeSpec, by_name: Mapping[str, Node], options: Mapping[str, Any]
+    ) -> None:
+        super().__init__(prefix=_PREFIX, **options)
+        self._stops_after, self._by_name = node.stops_after, by_name
+
+    def _shutdown_process(self, context: Any, *, send_sigint: bool) -> Any:
+        """Launch has no public way to hold back its SIGINT. Its timers still kill a hung node."""
+        timers = super()._shutdown_process(context, send_sigint=False)
+        if timers:
+            first = self._by_name.get(self._stops_after)
+            is_alone = isinstance(context.locals.event, ShutdownProcess)
+            if first is not None and _is_running(first) and not is_alone:
+                context.register_event_handler(
+                    OnProcessExit(target_action=first, on_exit=lambda *_: self._terminate())
+                )
+            else:
+                self._terminate()
+        return timers
+
+    def _terminate(self) -> None:
+        if _is_running(self):
+            get_logger(self.process_details["name"]).addFilter(self._is_news)
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(self.process_details["pid"], signal.SIGTERM)
+
+    def _is_news(self, record: logging.LogRecord) -> bool:
+        """A node that is still loading has no handler yet, so the signal itself ends it."""
+        return self.return_code != -signal.SIGTERM or "process has died" not in record.getMessage()
+
+
+def _is_running(action: Node) -> bool:
+    return "pid" in (action.process_details or {}) and action.return_code is None

@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import json
 import math
 import os
 import select
@@ -12,16 +11,20 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
-from robot_dynamics.bringup.description import ENVIRONMENT, PACKAGE, NodeSpec, Role, with_demo_role
+from robot_dynamics.bringup import discovery
+from robot_dynamics.bringup.description import with_demo_role
+from robot_dynamics.bringup.specs import ENVIRONMENT, GRACE, PACKAGE, Bringup, NodeSpec, Role
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.nodes import READY_PIPE
 
 _POLL = 0.05
-_GRACE = 4.0
 _PR_SET_PDEATHSIG = 1
+
+Child = tuple[NodeSpec, "subprocess.Popen[bytes]"]
 
 
 def executable(node: NodeSpec) -> list[str] | None:
@@ -39,40 +42,35 @@ def ros_arguments(node: NodeSpec, parameter_file: Path) -> list[str]:
     rules = (("__ns", node.namespace or "/"), *node.remappings)
     words = ["--ros-args", "--log-level", node.log_level]
     words += [word for old, new in rules for word in ("-r", f"{old}:={new}")]
-    if node.ros_parameters:
-        # JSON is YAML in which every string is quoted, so ROS takes none for a number or a bool.
-        content = {"/**": {"ros__parameters": node.ros_parameters}}
-        parameter_file.write_bytes(os.fsencode(json.dumps(content, ensure_ascii=False)))
-        words += ["--params-file", str(parameter_file)]
+    for path in node.write_parameters(parameter_file):
+        words += ["--params-file", str(path)]
     return words
 
 
-def supervise(nodes: Sequence[NodeSpec], duration: float = math.inf) -> int:
+def supervise(bringup: Bringup, duration: float = math.inf) -> int:
     """Run the nodes until a signal comes, one ends the launch, or they have been up `duration` s.
 
     Return the exit code.
     """
+    environment = _environment(bringup)
+    print(discovery.notice(environment, "--localhost"), file=sys.stderr, flush=True)
     with contextlib.ExitStack() as stack:
         signals = stack.enter_context(_caught_signals())
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="robot_dynamics_")))
-        children: list[tuple[NodeSpec, subprocess.Popen[bytes]]] = []
-        stack.callback(lambda: _stop([child for _, child in children]))
+        children: list[Child] = []
+        stack.callback(_stop, children)
         # Each node closes its end of this pipe once it is up.
         all_ready, ready = os.pipe()
         stack.callback(os.close, all_ready)
         try:
-            children.extend((node, _start(node, folder, ready)) for node in with_demo_role(nodes))
+            for node in with_demo_role(bringup.nodes):
+                children.append((node, _start(node, folder, ready, environment)))
         finally:
             os.close(ready)
         return _watch(list(children), all_ready, duration, signals)
 
 
-def _watch(
-    running: list[tuple[NodeSpec, "subprocess.Popen[bytes]"]],
-    all_ready: int,
-    duration: float,
-    signals: list[int],
-) -> int:
+def _watch(running: list[Child], all_ready: int, duration: float, signals: list[int]) -> int:
     deadline: float | None = None
     exit_code = 0
     while not signals and (deadline is None or time.monotonic() < deadline):
@@ -98,45 +96,51 @@ def _report(node: NodeSpec, code: int, ends: bool) -> None:
     print(f"The {node.name} node {how}. {outcome}", file=sys.stderr, flush=True)
 
 
-def _start(node: NodeSpec, folder: Path, ready: int) -> "subprocess.Popen[bytes]":
+def _start(
+    node: NodeSpec, folder: Path, ready: int, environment: Mapping[str, str]
+) -> "subprocess.Popen[bytes]":
     program = executable(node)
     if program is None:
         raise RobotDynamicsError(f"{node.package} is not installed in a sourced ROS 2.")
     return subprocess.Popen(
         [*program, *node.arguments, *ros_arguments(node, folder / f"{node.name}.yaml")],
-        env=_environment() | {READY_PIPE: str(ready)},
+        env={**environment, READY_PIPE: str(ready)},
         stdin=subprocess.DEVNULL,
         pass_fds=[ready] if node.package == PACKAGE else [],
-        preexec_fn=_prepare_child,
+        preexec_fn=partial(_prepare_child, os.getpid()),
     )
 
 
-def _environment() -> dict[str, str]:
+def _environment(bringup: Bringup) -> dict[str, str]:
     defaults = ENVIRONMENT | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{severity}] [{name}]: {message}"}
-    if not {"ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_LOCALHOST_ONLY"} & os.environ.keys():
-        if os.environ.get("ROS_DISTRO") == "humble":
-            defaults["ROS_LOCALHOST_ONLY"] = "1"
-        defaults["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    return defaults | dict(os.environ)
+    local = discovery.local_unless_chosen(os.environ)
+    return {**defaults, **os.environ, **local, **bringup.environment}
 
 
-def _prepare_child() -> None:
+def _prepare_child(launcher: int) -> None:
     os.setpgid(0, 0)  # Ctrl-C then comes only to the launcher, and the group can be killed whole.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     if sys.platform == "linux":  # Stop even if the launcher is killed outright.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM))
+    if os.getppid() != launcher:  # It was, just now.
+        os._exit(1)
 
 
-def _stop(children: Sequence["subprocess.Popen[bytes]"]) -> None:
-    for child in children:
-        child.terminate()
-    deadline = time.monotonic() + _GRACE
-    for child in children:
-        try:
-            child.wait(max(deadline - time.monotonic(), 0))
-        except subprocess.TimeoutExpired:
-            os.killpg(child.pid, signal.SIGKILL)
-            child.wait()
+def _stop(children: Sequence[Child]) -> None:
+    """Stop the nodes that wait for no other, and then the rest."""
+    started = {node.name for node, _ in children}
+    for is_late in (False, True):
+        turn = [entry for entry in children if (entry[0].stops_after in started) == is_late]
+        for _, child in turn:
+            child.terminate()
+        deadline = time.monotonic() + GRACE
+        for node, child in turn:
+            try:
+                child.wait(max(deadline - time.monotonic(), 0))
+            except subprocess.TimeoutExpired:
+                print(f"The {node.name} node did not stop, and is killed.", file=sys.stderr)
+                os.killpg(child.pid, signal.SIGKILL)
+                child.wait()
 
 
 @contextlib.contextmanager

@@ -14,14 +14,19 @@ from robot_dynamics.errors import RobotDynamicsError, unknown_name
 from robot_dynamics.nodes.common.parameters import robot as robot_parameters
 from robot_dynamics.nodes.common.parameters.declaration import Kind, Parameter
 
-NODES = ("simulator", "controller", "kinematics", "visualizer", "web", "demo")
+NODES = ("simulator", "controller", "kinematics", "planner", "visualizer", "web", "demo")
 """Each is a package in nodes/, with its table in `parameters`."""
 EVERY_NODE = "*"
 
 Sections = dict[str, dict[str, Any]]
 """Parameter values by node, or for `EVERY_NODE`."""
 
+ROBOT_NAMES = tuple(parameter.name for parameter in robot_parameters.PARAMETERS)
+
 _USE_SIM_TIME = Parameter("use_sim_time", Kind.BOOL, False, "")
+_OF_ROS = ("start_type_description_service", "qos_overrides.")
+"""How the names of the other parameters start that ROS itself gives a node."""
+_IN_EVERY_DUMP = {"use_sim_time", "robot", "robot_description", "base", "tip", "model_warnings"}
 
 
 def own_parameters(node: str) -> tuple[Parameter, ...]:
@@ -38,10 +43,12 @@ def table(node: str) -> dict[str, Parameter]:
 def checked(node: str, values: Mapping[str, Any]) -> dict[str, Any]:
     """Return the values in the types that the node's table gives."""
     known = table(node)
+    of_ros = {name: value for name, value in values.items() if str(name).startswith(_OF_ROS)}
+    own = {name: value for name, value in values.items() if name not in of_ros}
     try:
-        for name in values.keys() - known.keys():
+        for name in own.keys() - known.keys():
             raise RobotDynamicsError(unknown_name("parameter", name, known))
-        return {name: known[name].read(value) for name, value in values.items()}
+        return {name: known[name].read(value) for name, value in own.items()} | of_ros
     except RobotDynamicsError as error:
         raise RobotDynamicsError(f"{node}: {error}") from None
 
@@ -49,6 +56,12 @@ def checked(node: str, values: Mapping[str, Any]) -> dict[str, Any]:
 def with_defaults(node: str, values: Mapping[str, Any]) -> dict[str, Any]:
     """Return every setting that the node will have."""
     return {name: parameter.read(values.get(name)) for name, parameter in table(node).items()}
+
+
+def robot_of_dump(section: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the robot's parameters if the section is from `ros2 param dump`, which lists all."""
+    is_dump = section.keys() >= _IN_EVERY_DUMP
+    return {name: section[name] for name in ROBOT_NAMES if is_dump and name in section}
 
 
 def read_assignments(text: str) -> Sections:
@@ -75,7 +88,7 @@ def read_file(path: str, namespace: str) -> Sections:
         for key, values in _blocks(content or {}, ""):
             node = _addressee(key, namespace)
             if node is not None:
-                sections.setdefault(node, {}).update(values)
+                sections.setdefault(node, {}).update(_flattened(values))
         for node in NODES:
             checked(node, sections.get(node, {}))
     except (OSError, yaml.YAMLError, RecursionError, RobotDynamicsError) as error:
@@ -95,6 +108,17 @@ def _blocks(content: Any, key: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
             yield key, value or {}
         else:
             yield from _blocks(value, f"{key}/{name}" if key else str(name))
+
+
+def _flattened(values: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Return {"a.b": 1} for {"a": {"b": 1}}, as ROS reads it."""
+    flat = {}
+    for name, value in values.items():
+        if isinstance(value, dict) and value:
+            flat |= {f"{name}.{key}": entry for key, entry in _flattened(value).items()}
+        else:
+            flat[name] = value
+    return flat
 
 
 def _addressee(key: str, namespace: str) -> str | None:

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from robot_dynamics.bringup import arguments, description, processes
-from robot_dynamics.bringup.description import NodeSpec
+from robot_dynamics.bringup.specs import PACKAGE, NodeSpec
 from robot_dynamics.cli.common.arguments import (
     add_robot_arguments,
     parse_number,
@@ -22,7 +22,7 @@ from robot_dynamics.nodes.common.parameters.declaration import Kind
 _ARGUMENTS = {argument.name: argument for argument in arguments.SIMULATION}
 _PLAIN_OPTIONS = (
     *("demo", "controller", "web", "rviz", "rviz_config", "namespace", "frame_prefix"),
-    *("use_sim_time", "params_file", "log_level"),
+    *("use_sim_time", "localhost", "params_file", "log_level"),
 )
 _INSTALL = 'In a clone, run: pip install ".[{}]". docs/install.md has the other ways.'
 
@@ -71,9 +71,9 @@ def run(args: argparse.Namespace) -> int:
     for warning in bringup.warnings:
         warnings.warn(warning, RobotDynamicsWarning, stacklevel=1)
     # RViz needs robot_state_publisher, and neither comes with the ROS wheels.
-    nodes = [node for node in bringup.nodes if args.rviz or node.package == description.PACKAGE]
+    nodes = [node for node in bringup.nodes if args.rviz or node.package == PACKAGE]
     nodes = [_with_end(node, duration) if node.name == "demo" else node for node in nodes]
-    return processes.supervise(nodes, math.inf if args.demo else duration)
+    return processes.supervise(replace(bringup, nodes=nodes), math.inf if args.demo else duration)
 
 
 def _given(args: argparse.Namespace) -> dict[str, Any]:

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+import yaml
 
-from robot_dynamics.bringup import description
+from robot_dynamics.bringup import description, discovery, settings
 from robot_dynamics.cli.main import main
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.model.files.bundled import bundled_robots, data_path
@@ -65,6 +66,96 @@ camera: {ros__parameters: {rate: 30}}
     assert started["simulator"].parameters.items() >= {"robot": "two_link", "rate": 1000}.items()
 
 
+def test_every_node_gets_the_limits_and_the_tool(tmp_path):
+    file = tmp_path / "joint_limits.yaml"
+    file.write_text("joint_limits: {elbow: {has_velocity_limits: true, max_velocity: 0.25}}")
+    started = nodes(robot="two_link", limits=str(file), soft_limits="true", tool="0.1 0 0")
+    expected = {"limits": str(file), "soft_limits": True, "tool": (0.1, 0, 0)}
+    for name in ("simulator", "controller", "kinematics", "visualizer"):
+        assert started[name].parameters.items() >= expected.items()
+    published = Robot.from_urdf(started["robot_state_publisher"].parameters["robot_description"])
+    assert (published.tip, published.velocity_limits[1]) == ("tool", 0.25)
+
+
+def test_only_a_clock_that_was_asked_for_is_passed_on(tmp_path):
+    assert not any("use_sim_time" in node.parameters for node in nodes().values())
+    (tmp_path / "p.yaml").write_text("controller: {ros__parameters: {use_sim_time: false}}")
+    started = nodes(use_sim_time="true", params_file=str(tmp_path / "p.yaml"))
+    assert all(node.parameters["use_sim_time"] for node in started.values())
+
+
+def test_a_parents_namespace_selects_the_section_of_the_file(tmp_path):
+    (tmp_path / "p.yaml").write_text("/cell/left/controller: {ros__parameters: {law: pid}}")
+    given = {"params_file": str(tmp_path / "p.yaml"), "namespace": "left"}
+    controller = description.simulation(given, "/cell").nodes[1]
+    assert (controller.parameters["law"], controller.namespace) == ("pid", "/left")
+
+
+def dump(node, **changed):
+    """Return a node's section as `ros2 param dump` writes it."""
+    values = settings.with_defaults(node, changed)
+    values = {k: list(v) if isinstance(v, tuple) else v for k, v in values.items()}
+    qos = {"/clock": {"subscription": {"depth": 1, "history": "keep_last"}}}
+    of_ros = {"start_type_description_service": True, "qos_overrides": qos}
+    return yaml.dump({f"/{node}": {"ros__parameters": values | of_ros}})
+
+
+def test_a_dump_brings_its_robot_unless_the_arguments_name_one(tmp_path):
+    file = tmp_path / "dump.yaml"
+    file.write_text(dump("controller", robot="two_link", law="pid", bandwidth=20))
+    started = nodes(params_file=str(file))
+    assert {started[name].parameters["robot"] for name in ("simulator", "controller")} == {
+        "two_link"
+    }
+    expected = {"law": "pid", "bandwidth": 20, "qos_overrides./clock.subscription.depth": 1}
+    assert started["controller"].ros_parameters.items() >= expected.items()
+
+    started = nodes(params_file=str(file), robot="scara", tip="link2", use_sim_time="true")
+    expected |= {"robot": "scara", "tip": "link2", "use_sim_time": True}
+    assert started["controller"].ros_parameters.items() >= expected.items()
+
+
+def test_the_dumps_of_all_nodes_go_in_one_file(tmp_path):
+    file = tmp_path / "dump.yaml"
+    file.write_text("".join(dump(node, robot="two_link") for node in settings.NODES))
+    assert nodes(params_file=str(file), web=True)["web"].parameters["robot"] == "two_link"
+
+
+def test_the_views_frame_the_simulators_start():
+    started = nodes(robot="two_link", web=True, set="simulator.initial_positions=3,0")
+    for view in ("web", "visualizer"):
+        assert started[view].parameters["initial_positions"] == (3, 0)
+
+
+RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+
+
+@pytest.mark.parametrize(
+    ("environment", "is_local_by_default"),
+    [
+        ({}, True),
+        ({RANGE: ""}, True),
+        ({"ROS_DISTRO": "humble"}, True),
+        ({"ROS_DISTRO": "kilted", "ROS_LOCALHOST_ONLY": "1"}, True),
+        ({"ROS_DISTRO": "jazzy", RANGE: "SUBNET"}, False),
+        ({"ROS_DISTRO": "humble", "ROS_LOCALHOST_ONLY": "0"}, False),
+        ({RANGE: "LOCALHOST", "ROS_STATIC_PEERS": "other"}, False),
+        ({"ROS_DISCOVERY_SERVER": "other:11811"}, False),
+    ],
+)
+def test_the_notice_says_how_far_discovery_reaches(environment, is_local_by_default):
+    default = environment | discovery.local_unless_chosen(environment)
+    assert ("--localhost" not in discovery.notice(default, "--localhost")) == is_local_by_default
+    forced = environment | discovery.this_machine_only(environment)
+    assert "stays on this machine" in discovery.notice(forced, "--localhost")
+
+
+def test_localhost_is_refused_where_it_would_do_nothing(monkeypatch):
+    monkeypatch.setenv("RMW_IMPLEMENTATION", "rmw_zenoh_cpp")
+    with pytest.raises(RobotDynamicsError, match="no effect on this middleware"):
+        nodes(localhost=True)
+
+
 def test_the_example_parameter_file_is_valid():
     started = nodes(params_file=str(data_path("config/parameters.yaml")), demo=True)
     assert started["demo"].parameters["rounds"] == 2
@@ -119,6 +210,7 @@ def test_a_bad_parameter_file_names_the_cause(tmp_path, text, cause):
     [
         ("ur55", "ur5"),
         ("ur5 --tip hand", "hand"),
+        ("ur5 --limits missing.yaml", "missing.yaml"),
         ("ur5 --demo --controller none", "needs one"),
         ("ur5 --namespace 2nd", "no ROS name"),
         ("ur5 --duration 0", "above 0"),

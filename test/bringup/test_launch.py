@@ -14,26 +14,77 @@ pytest.importorskip("rclpy", reason="the node tests need ROS 2")
 from sensor_msgs.msg import JointState
 from support.arms import Arm
 
+from robot_dynamics.nodes.common.node import NEWEST
 from robot_dynamics.robot import Robot
+from robot_dynamics_interfaces.srv import ComputeFK
 
 MOVE = re.compile(r"Move \d+ .* max (\S+), final (\S+)")
 ROS2_LAUNCH = pytest.param("ros2 launch", marks=pytest.mark.full_ros)
 UNPACED = ("--set", "simulator.real_time_factor=0")
 AWKWARD_COMMENTS = '<!-- units: m -->\n<!-- link #1, "größe" \\ $(x) 🦾 -->\n'
+BOTH_LAUNCHERS = pytest.mark.parametrize("launcher", [ROS2_LAUNCH, "robot-dynamics launch"])
+PARENT = """
+from ament_index_python import get_package_share_directory
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, LogInfo
+from launch.launch_description_sources import AnyLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import SetParameter
+
+def arm(**given):
+    path = get_package_share_directory("robot_dynamics") + "/launch/simulation.launch.py"
+    given = dict(robot="two_link", rviz="false", **given)
+    return IncludeLaunchDescription(
+        AnyLaunchDescriptionSource(path), launch_arguments=given.items()
+    )
+
+def generate_launch_description():
+    return LaunchDescription([{actions}])
+"""
 
 
 def launch(ros, *arguments):
     return ros.python("-m", "robot_dynamics", "launch", *arguments)
 
 
-def ros2_launch(ros, *arguments):
+def ros2(ros, *arguments):
     if not shutil.which("ros2") or "robot_dynamics" not in os.environ.get("AMENT_PREFIX_PATH", ""):
         pytest.skip("ros2 launch needs a sourced colcon workspace with this package")
-    return ros.spawn("ros2", "launch", "robot_dynamics", *arguments)
+    return ros.spawn("ros2", *arguments)
+
+
+def ros2_launch(ros, *arguments):
+    return ros2(ros, "launch", "robot_dynamics", *arguments)
+
+
+def either_launch(ros, launcher, **arguments):
+    """Simulate two_link with no RViz. An argument that is True is a switch."""
+    if launcher == "ros2 launch":
+        words = [f"{name}:={value}" for name, value in arguments.items()]
+        return ros2_launch(ros, "simulation.launch.py", "robot:=two_link", "rviz:=false", *words)
+    words = [f"--{name}" if on is True else f"--{name}={on}" for name, on in arguments.items()]
+    return launch(ros, "two_link", *words)
+
+
+def parent_launch(ros, actions):
+    """Launch a file with these actions, in which `arm(...)` includes simulation.launch.py."""
+    (ros.folder / "parent.launch.py").write_text(PARENT.format(actions=actions))
+    return ros2(ros, "launch", ros.folder / "parent.launch.py")
+
+
+def press_ctrl_c(process):
+    """Signal the whole foreground group, as a terminal does, and return the exit code."""
+    os.killpg(process.pid, signal.SIGINT)
+    return process.wait()
 
 
 def children(process):
     return Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+
+
+def node_process(process, name):
+    commands = {int(pid): Path(f"/proc/{pid}/cmdline").read_text() for pid in children(process)}
+    return next(pid for pid, command in commands.items() if f"/{name}.yaml" in command)
 
 
 def is_alive(pid):
@@ -144,31 +195,94 @@ def test_ros2_launch_names_each_node_in_its_log(ros):
     assert re.search(r"\[controller-\d\] .*Holding two_link", process.output)
 
 
-@pytest.mark.parametrize("launcher", [ROS2_LAUNCH, "robot-dynamics launch"])
-def test_ctrl_c_while_the_nodes_start_prints_no_traceback(ros, launcher):
-    if launcher == "ros2 launch":
-        process = ros2_launch(ros, "simulation.launch.py", "robot:=two_link", "rviz:=false")
-    else:
-        process = launch(ros, "two_link")
+@BOTH_LAUNCHERS
+@pytest.mark.parametrize("loaded", ["libc", "numpy"])
+def test_ctrl_c_while_the_nodes_start_is_no_failure(ros, launcher, loaded):
+    process = either_launch(ros, launcher)
 
     def importing():
-        return [pid for pid in children(process) if has_loaded(pid, "numpy")]
+        return [pid for pid in children(process) if has_loaded(pid, loaded)]
 
     ros.wait_until(lambda: len(importing()) >= 3, "the nodes to begin their imports")
     nodes = children(process)
-    assert process.stop(signal.SIGINT) == 0
+    assert press_ctrl_c(process) == 0
     assert not any(map(is_alive, nodes))
-    assert "Traceback" not in process.output
-    assert "failed to terminate" not in process.output
+    for complaint in ("Traceback", "failed to terminate", "process has died"):
+        assert complaint not in process.output
+
+
+@BOTH_LAUNCHERS
+def test_after_ctrl_c_the_simulator_runs_until_the_controller_has_ended(ros, launcher):
+    process = either_launch(ros, launcher, set="simulator.command_timeout=0.2")
+    ros.wait_for_output(process, "Holding two_link")
+    simulator, controller, kinematics = (
+        node_process(process, name) for name in ("simulator", "controller", "kinematics")
+    )
+    os.kill(controller, signal.SIGSTOP)  # It stands for one that takes long to brake.
+    try:
+        os.killpg(process.pid, signal.SIGINT)
+        ros.wait_until(lambda: not is_alive(kinematics), "the other nodes to end")
+        states = ros.subscribe(JointState, "joint_states", NEWEST)
+        ros.wait_until(lambda: len(states) > 10, "states for the controller")
+    finally:
+        os.kill(controller, signal.SIGCONT)
+    assert process.wait() == 0
+    assert not is_alive(simulator)
+
+
+@BOTH_LAUNCHERS
+def test_localhost_beats_the_environment_and_the_range_is_printed(ros, launcher):
+    ros.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "OFF"
+    process = either_launch(ros, launcher, localhost=True)
+    ros.wait_for_output(process, "Holding two_link")  # So the nodes have found each other.
+    assert "Discovery stays on this machine" in process.output
+
+
+@pytest.mark.full_ros
+def test_includes_leave_no_defaults_behind(ros):
+    (ros.folder / "p.yaml").write_text("/**/controller: {ros__parameters: {law: pid}}")
+    includes = [f"arm(namespace='{name}', params_file='{ros.folder}/p.yaml')" for name in "ab"]
+    later = "DeclareLaunchArgument('tip', default_value='own'), LogInfo(msg=['tip ', {}])"
+    process = parent_launch(ros, ", ".join([*includes, later.format("LaunchConfiguration('tip')")]))
+    for name in "ab":
+        ros.wait_for_output(process, f"[{name}.controller]: Holding two_link")
+        assert ros.get_parameter(f"/{name}/controller", "law") == "pid"
+    assert "tip own" in process.output
+
+
+@pytest.mark.full_ros
+def test_a_parents_clock_reaches_the_nodes_of_other_packages(ros):
+    parent_launch(ros, "SetParameter('use_sim_time', True), arm()")
+    for node in ("simulator", "robot_state_publisher"):
+        assert ros.get_parameter(node, "use_sim_time") is True
+
+
+@pytest.mark.full_ros
+@pytest.mark.parametrize("tip", ["y", "1e3"])
+def test_a_name_stays_a_string(ros, tip):
+    (ros.folder / "arm.urdf").write_text(Robot.load("two_link").to_urdf().replace("tool0", tip))
+    ros2_launch(ros, "kinematics.launch.py", f"robot:={ros.folder}/arm.urdf", f"tip:={tip}")
+    ros.call(ComputeFK, "kinematics/compute_fk")
+    assert ros.get_parameter("kinematics", "tip") == tip
+
+
+@pytest.mark.full_ros
+def test_a_real_dump_starts_the_same_controller(ros):
+    first = ros.start("controller", robot="two_link", law="pid", kp=[30.0, 20.0])
+    ros.wait_until(lambda: ros.set_parameters("controller", bandwidth=20.0).successful)
+    dump = ros2(ros, "param", "dump", "--no-daemon", "--spin-time", "5", "/controller")
+    assert (dump.wait(), first.stop()) == (0, 0)
+    (ros.folder / "dump.yaml").write_text(dump.output)
+    given = (f"params_file:={ros.folder}/dump.yaml", "namespace:=again", "rviz:=false")
+    ros.wait_for_output(ros2_launch(ros, "simulation.launch.py", *given), "Holding two_link")
+    assert list(ros.get_parameter("/again/controller", "kp")) == [30, 20]
 
 
 def test_the_simulator_outlives_a_controller_that_is_stopped(ros):
     process = launch(ros, "two_link", "--set", "simulator.command_timeout=0.2")
     states = ros.subscribe(JointState, "joint_states")
     ros.wait_until(lambda: states and any(states[-1].effort), "a held arm")
-    for pid in children(process):
-        if b"nodes.controller" in Path(f"/proc/{pid}/cmdline").read_bytes():
-            os.kill(int(pid), signal.SIGTERM)
+    os.kill(node_process(process, "controller"), signal.SIGTERM)
     ros.wait_for_output(process, "Lost the controller")
     ros.wait_for_output(process, "The others go on")
     assert process.stop() == 0

@@ -37,7 +37,6 @@ DRAWN_TIP = f"""() => {{
     const link = window.__viserMutable.nodeRefFromName["/base/{len(ROBOT.frame_names) - 1}"];
     return link ? link.position.toArray() : [0, 0, 0];
 }}"""
-CAMERA = "() => window.__viserMutable.camera.position.toArray()"
 
 
 def address_of(ros, web):
@@ -99,7 +98,7 @@ def page():
 
 def pixel_of(page, point):
     """Return where the first view has a point of the base frame."""
-    stage, box = Stage.of(ROBOT.model, START), page.locator("canvas").first.bounding_box()
+    stage, box = Stage.of(ROBOT.model), page.locator("canvas").first.bounding_box()
     ahead = (stage.focus - stage.eye) / stage.distance
     right = np.cross(ahead, [0, 0, 1]) / math.cos(stage.pitch)
     ray = point @ stage.base_from_upright - stage.eye
@@ -111,9 +110,7 @@ def pixel_of(page, point):
 def test_the_page_shows_the_arm_and_its_controls_move_it(ros, page):
     ros.start("simulator", robot="two_link", initial_positions=START)
     ros.start("controller", robot="two_link")
-    address = address_of(ros, ros.start("web", robot="two_link", port=0, initial_positions=START))[
-        0
-    ]
+    address = address_of(ros, ros.start("web", robot="two_link", port=0))[0]
     states = ros.subscribe(JointState, "joint_states", NEWEST)
     outside, errors = [], []
     page.route(
@@ -138,9 +135,6 @@ def test_the_page_shows_the_arm_and_its_controls_move_it(ros, page):
     page.locator("#status", has_text="Drag the target").wait_for()
     home = ROBOT.forward_kinematics(START)[:3, 3]
     wait_for_tip(home)
-    eye = Stage.of(ROBOT.model, START).eye
-    assert abs(math.hypot(*eye) - math.hypot(*Stage.of(ROBOT.model).eye)) > 1e-2
-    assert math.hypot(*page.evaluate(CAMERA)) == pytest.approx(math.hypot(*eye), abs=1e-3)
 
     goal = MoveTo.Goal(joints=JointState(position=[0.9, 1.2]))
     assert ros.goal_result(ros.send_goal(MoveTo, "controller/move_to", goal)).success

@@ -22,6 +22,18 @@
       <geometry><box size="0.05 0.08 0.74"/></geometry>
       <material name="dark"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0.7"/>
+      <geometry><box size="2.3 0.03 0.03"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="-1.15 0 0.37"/>
+      <geometry><box size="0.05 0.08 0.74"/></geometry>
+    </collision>
+    <collision>
+      <origin xyz="1.15 0 0.37"/>
+      <geometry><box size="0.05 0.08 0.74"/></geometry>
+    </collision>
   </link>
 
   <joint name="slide" type="prismatic">
@@ -41,6 +53,9 @@
       <geometry><box size="0.228 0.12 0.12"/></geometry>
       <material name="blue"/>
     </visual>
+    <collision>
+      <geometry><box size="0.228 0.12 0.12"/></geometry>
+    </collision>
   </link>
 
   <joint name="hinge" type="continuous">
@@ -66,6 +81,14 @@
       <geometry><cylinder radius="0.025" length="0.04"/></geometry>
       <material name="dark"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0.3"/>
+      <geometry><cylinder radius="0.01" length="0.6"/></geometry>
+    </collision>
+    <collision>
+      <origin rpy="1.5707963267948966 0 0"/>
+      <geometry><cylinder radius="0.025" length="0.04"/></geometry>
+    </collision>
   </link>
 
   <joint name="pole_end" type="fixed">

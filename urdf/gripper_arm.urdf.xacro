@@ -43,6 +43,16 @@
         </geometry>
         <material name="blue"/>
       </visual>
+      <collision>
+        <origin xyz="0 0 ${length / 2}"/>
+        <geometry><cylinder radius="${radius}" length="${length}"/></geometry>
+      </collision>
+      <collision>
+        <origin rpy="${0 if axis == 'z' else pi / 2} 0 0"/>
+        <geometry>
+          <cylinder radius="${1.25 * radius}" length="${(0.8 if axis == 'z' else 2.8) * radius}"/>
+        </geometry>
+      </collision>
     </link>
   </xacro:macro>
 
@@ -69,6 +79,10 @@
         <geometry><box size="0.02 0.01 0.06"/></geometry>
         <material name="orange"/>
       </visual>
+      <collision>
+        <origin xyz="0 0 0.03"/>
+        <geometry><box size="0.02 0.01 0.06"/></geometry>
+      </collision>
     </link>
   </xacro:macro>
 
@@ -78,6 +92,10 @@
       <geometry><cylinder radius="0.09" length="0.05"/></geometry>
       <material name="dark"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0.025"/>
+      <geometry><cylinder radius="0.09" length="0.05"/></geometry>
+    </collision>
   </link>
 
   <xacro:segment name="turret" joint="waist" parent="base_link" height="0.06" axis="z"
@@ -109,6 +127,10 @@
       <geometry><box size="0.04 0.11 0.03"/></geometry>
       <material name="dark"/>
     </visual>
+    <collision>
+      <origin xyz="0 0 0.015"/>
+      <geometry><box size="0.04 0.11 0.03"/></geometry>
+    </collision>
   </link>
 
   <xacro:finger side="left" direction="1"/>

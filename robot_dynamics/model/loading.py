@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
 from robot_dynamics.model.choices import Choices, LimitsSource, checked_folders, checked_xacro_args
 from robot_dynamics.model.dh.builder import build_model
-from robot_dynamics.model.files import input_limits
+from robot_dynamics.model.files import input_limits, kinds
 from robot_dynamics.model.files.bundled import bundled_robots
 from robot_dynamics.model.files.reading import decode, located, read_bytes
 from robot_dynamics.model.mass.estimation import with_estimated_inertia
@@ -19,6 +19,7 @@ from robot_dynamics.model.model import Model
 from robot_dynamics.model.shapes.appearance import with_visuals
 from robot_dynamics.model.shapes.collisions import with_collisions
 from robot_dynamics.model.tips import with_tool
+from robot_dynamics.model.urdf.markup import parse_markup
 from robot_dynamics.model.urdf.packages import PackageFinder
 
 
@@ -53,6 +54,7 @@ def load_model(
     choices = Choices(base, tip, lock, limits, soft_limits, tool, estimate_inertia)
     with located(label):
         whole, unsupported = _read_file(path, checked_xacro_args(xacro_args), finder)
+        whole = replace(whole, path=os.path.abspath(path))
         model = _completed(choices.apply(whole, unsupported), choices, finder, is_bundled)
     return _adjusted(_labelled(model, label), whole, choices, finder)
 
@@ -111,21 +113,35 @@ def _read_file(
     path: Path, xacro_args: Mapping[str, str], finder: PackageFinder
 ) -> tuple[Model, dict[str, str]]:
     suffixes = [suffix.lower() for suffix in path.suffixes]
-    content = read_bytes(path, input_limits.URDF_BYTES)
     if ".xacro" in suffixes:
-        from robot_dynamics.model.urdf.xacro_runner import expand_xacro
-
-        text, warnings = expand_xacro(path, xacro_args, finder)
-        with located("after xacro"):
-            model, unsupported = _read_urdf(text)
-        return model.with_warnings(*warnings), unsupported
+        return _read_xacro(path, xacro_args, finder)
     if xacro_args:
         raise RobotDynamicsError("xacro arguments were given, but this is no .xacro file.")
-    text = decode(content)
-    if ".urdf" in suffixes[-1:] or text.lstrip().startswith("<"):
-        return _read_urdf(text)
-    input_limits.require_at_most(len(content), input_limits.DH_BYTES, "bytes in a DH file")
-    return _read_dh(text, path.stem), {}
+    try:
+        content = read_bytes(path, input_limits.URDF_BYTES)
+        text = decode(content)
+        if ".urdf" in suffixes[-1:] or text.lstrip().startswith("<"):
+            return _read_urdf(text)
+        input_limits.require_at_most(len(content), input_limits.DH_BYTES, "bytes in a DH file")
+        return _read_dh(text, path.stem), {}
+    except RobotDynamicsError:
+        kinds.refuse_by_suffix(path.suffix)
+        raise
+
+
+def _read_xacro(
+    path: Path, arguments: Mapping[str, str], finder: PackageFinder
+) -> tuple[Model, dict[str, str]]:
+    from robot_dynamics.model.urdf.xacro_runner import expand_xacro
+
+    source = decode(read_bytes(path, input_limits.URDF_BYTES))
+    text, warnings = expand_xacro(path, arguments, finder)
+    robot = parse_markup(text).find("robot")
+    if robot and {child.tag for child in robot.children} <= {"material", "gazebo"}:
+        kinds.refuse_macros(source, path.name)
+    with located("after xacro"):
+        model, unsupported = _read_urdf(text)
+    return model.with_warnings(*warnings), unsupported
 
 
 def _read_dh(text: str, default_name: str) -> Model:

@@ -37,6 +37,8 @@ class Model:
     """The URDF as it was read, after xacro and before any option, if the model came from one."""
     dh_text: str | None = field(default=None, repr=False)
     """The DH file as it was read, if the model came from one."""
+    path: str | None = None
+    """The absolute path of the file, if the model came from one."""
     locked: tuple[tuple[str, float], ...] = ()
     """The joints that the user locked, each with its position."""
     estimated: frozenset[str] = frozenset()

@@ -111,6 +111,7 @@ def _joint(row: Row, parent: str, child: str, origin: Matrix, scope: Scope) -> J
         parent,
         child,
         without_rounding_noise(origin),
+        axis=vector((0, 0, row.direction)),
         limits=row.limits,
         armature=scope.value(row.armature),
         damping=scope.value(row.damping),

@@ -14,6 +14,11 @@ import yaml
 from robot_dynamics.errors import RobotDynamicsError, unknown_name
 from robot_dynamics.model.files import input_limits
 
+FLAGS = {
+    **dict.fromkeys(("true", "yes", "on", "1"), True),
+    **dict.fromkeys(("false", "no", "off", "0"), False),
+}
+
 _Choice = TypeVar("_Choice")
 _PASTED = {
     **dict.fromkeys(map(ord, "\u00a0\u2002\u2003\u2007\u2009\u202f"), " "),
@@ -75,6 +80,14 @@ class Node:
             raise self.error(f"expected 'key: value' pairs, not {found}.")
         return self.content
 
+    def leaves(self, path: str = "") -> Iterator[tuple[str, "Node"]]:
+        """Yield all that is no mapping, each under its keys with a dot before every one."""
+        if isinstance(self.content, dict):
+            for key, value in self.content.items():
+                yield from value.leaves(f"{path}.{key}")
+        else:
+            yield path, self
+
     def fields(
         self, keys: Collection[str], hints: Mapping[str, str] | None = None
     ) -> dict[str, "Node"]:
@@ -101,9 +114,14 @@ def as_node(value: object, depth: int = 0) -> Node:
     return Node("" if value is None else str(value), 0)
 
 
+def split_lines(text: str) -> list[str]:
+    """Return the lines, whatever system ended them."""
+    return re.split(r"\r{0,2}\n|\r", text)
+
+
 def parse_document(text: str, unit_tags: Mapping[str, str] | None = None) -> Node:
     """Return the one YAML document in the text. `unit_tags` gives the unit of each allowed tag."""
-    lines = re.split(r"\r{0,2}\n|\r", text.translate(_PASTED))
+    lines = split_lines(text.translate(_PASTED))
     for number, line in enumerate(lines, start=1):
         if re.match(r" *\t[ \t]*[^ \t#]", line):
             raise RobotDynamicsError(f"line {number} is indented with a tab; YAML needs spaces.")

@@ -18,6 +18,9 @@ from robot_dynamics.model.dh.expressions import (
 
 _JOINT_VARIABLE = re.compile(r"(q|t|th|theta|θ|d)_?\d*", re.IGNORECASE)
 _PER_TIME = re.compile(r"(?<=[dgms°])/s(ec)?((\^|\*\*)?[23]|[²³])?$", re.IGNORECASE)
+_WHERE_A_VARIABLE_GOES = (
+    "it has the joint's number, and goes in theta, or in d with 'type: prismatic'."
+)
 _SLACK = 1.01
 
 
@@ -106,7 +109,7 @@ class Quantities:
             if name not in self._values:
                 message = unknown_name("parameter", name, ["pi", *self._values])
                 if _JOINT_VARIABLE.fullmatch(name):
-                    message += " If this is the joint's variable, leave it out: it is added."
+                    message += " If this is the joint's variable: " + _WHERE_A_VARIABLE_GOES
                 raise RobotDynamicsError(message)
 
     def _require_fitting_units(self, expression: Expression, kind: Kind) -> None:

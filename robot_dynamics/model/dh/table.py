@@ -61,6 +61,8 @@ class Row:
     damping: Expression
     friction: Expression
     torque_offset: Expression = ZERO
+    direction: int = 1
+    """-1 if the joint's variable is subtracted from theta or d."""
 
 
 @dataclass(frozen=True)

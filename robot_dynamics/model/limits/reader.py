@@ -3,12 +3,12 @@
 import math
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from robot_dynamics.errors import RobotDynamicsError, list_names, unknown_name
-from robot_dynamics.model.dh.document import Node, as_node, parse_document
+from robot_dynamics.model.dh.document import FLAGS, Node, as_node, parse_document
 from robot_dynamics.model.dh.quantities import Kind, Quantities
 from robot_dynamics.model.files import input_limits
 from robot_dynamics.model.files.reading import decode, located, read_bytes
@@ -29,10 +29,6 @@ _KEYS = (
     *(f"max_{kind}" for kind in ("position", *MAGNITUDES, "deceleration")),
     *("min_position", "angle_wraparound", *_SOFT_KEYS),
 )
-_FLAGS = {
-    **dict.fromkeys(("true", "yes", "on", "1"), True),
-    **dict.fromkeys(("false", "no", "off", "0"), False),
-}
 _UNIT_TAGS = {"!degrees": "deg", "!radians": "rad", "!meters": "m", "!millimeters": "mm"}
 """Xacro's tags, which makers' files use since xacro reads them too."""
 _INFINITE = re.compile(r"[-+]?\.?inf(inity)?", re.IGNORECASE)
@@ -78,20 +74,11 @@ def _applied(model: Model, document: Node, source: str, known: Collection[str]) 
     return model.with_warnings(*(f"{source}: {warning}" for warning in warnings))
 
 
-def _leaves(node: Node, path: str = "") -> Iterator[tuple[str, Node]]:
-    """Yield each value under its dotted name, since ROS takes `a.b: 1` and `a: {b: 1}` alike."""
-    if isinstance(node.content, dict):
-        for key, value in node.content.items():
-            yield from _leaves(value, f"{path}.{key}")
-    else:
-        yield path, node
-
-
 def _joint_entries(document: Node, known: Collection[str]) -> dict[str, Node]:
-    """Return each joint's keys. They may lie under a node's name and `ros__parameters`."""
+    """Return each joint's keys. They may be dotted, or under a node's `ros__parameters`."""
     is_bare = not document.entries().keys().isdisjoint(known)
     entries: dict[str, dict[str, Node]] = {}
-    for path, node in _leaves(document, f".{_SECTION}" if is_bare else ""):
+    for path, node in document.leaves(f".{_SECTION}" if is_bare else ""):
         found = re.fullmatch(rf".*\.{_SECTION}\.(.*)", path, re.IGNORECASE | re.DOTALL)
         if not found or node.is_empty or _is_scaling(path):
             continue
@@ -126,7 +113,7 @@ def _is_scaling(path: str) -> bool:
 
 
 def _scaling_notes(document: Node) -> list[str]:
-    names = [path.rpartition(".")[2] for path, _ in _leaves(document) if _is_scaling(path)]
+    names = [path.rpartition(".")[2] for path, _ in document.leaves() if _is_scaling(path)]
     note = f"not applied, since a move's `speed` does that here: {list_names(names)}."
     return [note] if names else []
 
@@ -198,7 +185,7 @@ class _Entry:
     def _flag(self, kind: str) -> bool | None:
         key = f"has_{kind}_limits"
         with located(key):
-            return self._nodes[key].choice("value", _FLAGS) if key in self._nodes else None
+            return self._nodes[key].choice("value", FLAGS) if key in self._nodes else None
 
     def _values(self, kind: str, *keys: str) -> dict[str, float]:
         if self._flag(kind) is False:

@@ -4,12 +4,14 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from urllib.parse import unquote
 
 _LEVELS_UP = 6
 _LEVELS_DOWN = 3
+_LEVELS_IN_SOURCES = 5
 _MOST_FOLDERS = 5_000
 _MANIFEST_BYTES = 20_000
 
@@ -62,14 +64,42 @@ class PackageFinder:
                 yield Path(prefix, "share", name)
         for root in self._nearby:
             yield from (folder for folder in (root, root / name) if _is_package(folder, name))
+        if name in self._neighbours:
+            yield self._neighbours[name]
+
+    @cached_property
+    def _neighbours(self) -> dict[str, Path]:
+        """The packages around the file, the nearest first, by the names in their package.xml."""
+        above = [self.folder, *self.folder.parents] if self.folder else []
+        places = [(root, 1) for root in self._nearby]
+        places += [(root.parent, 2) for root in self._nearby if _declared_name(root)][:1]
+        places += [(root, _LEVELS_IN_SOURCES) for root in above if root.name == "src"]
+        packages: dict[str, Path] = {}
+        for root, depth in sorted(places, key=lambda place: -len(place[0].parts)):
+            for folder in islice(_folders_below(root, depth), _MOST_FOLDERS):
+                if (name := _declared_name(folder)) and not _is_ignored(folder, root):
+                    packages.setdefault(name, folder)
+        return packages
 
 
-def _is_package(folder: Path, name: str) -> bool:
+def _declared_name(folder: Path) -> str | None:
     manifest = folder / "package.xml"
     if os.path.isfile(manifest):
         with suppress(OSError), manifest.open(errors="replace") as file:
-            if declared := re.search(r"<name>\s*([^<\s]+)", file.read(_MANIFEST_BYTES)):
-                return declared[1] == name
+            text = re.sub("<!--.*?-->", "", file.read(_MANIFEST_BYTES), flags=re.DOTALL)
+            if declared := re.search(r"<name>\s*([^<\s]+)", text):
+                return declared[1]
+    return None
+
+
+def _is_ignored(folder: Path, root: Path) -> bool:
+    between = [folder, *folder.parents][: len(folder.parts) - len(root.parts)]
+    return any(os.path.exists(place / "COLCON_IGNORE") for place in between)
+
+
+def _is_package(folder: Path, name: str) -> bool:
+    if declared := _declared_name(folder):
+        return declared == name
     return folder.name == name and os.path.isdir(folder) and not _holds_package(folder, name)
 
 
@@ -80,9 +110,10 @@ def _holds_package(folder: Path, name: str) -> bool:
 
 def _folders_below(root: Path, depth: int) -> Iterator[Path]:
     level = [root]
-    for _ in range(depth + 1):
-        yield from level
+    yield root
+    for _ in range(depth):
         level = [child for folder in level for child in _subfolders(folder)]
+        yield from level
 
 
 def _subfolders(folder: Path) -> list[Path]:

@@ -12,6 +12,7 @@ from robot_dynamics.geometry.inertia import Inertia
 from robot_dynamics.geometry.transforms import rotation_from_rpy, transform
 from robot_dynamics.geometry.vectors import Matrix, vector, without_rounding_noise
 from robot_dynamics.model.editing import without_orphan_mimics
+from robot_dynamics.model.files import kinds
 from robot_dynamics.model.files.reading import checked_name, located
 from robot_dynamics.model.limits.changes import within_soft_limits
 from robot_dynamics.model.model import Model
@@ -76,13 +77,16 @@ def read_urdf(text: str) -> ParsedUrdf:
 
 def _robot_element(document: Element) -> Element:
     robot = document.find("robot")
+    if robot and robot.find("link"):
+        return robot
+    top = robot or next(iter(document.children), None)
+    if top and not _has_xacro(top):
+        kinds.refuse_by_tags(top.tag, {child.tag for child in top.children})
     if robot is None:
-        found = f"<{document.children[0].tag:.60}>" if document.children else "no XML"
+        found = f"<{top.tag:.60}>" if top else "no XML"
         raise RobotDynamicsError(f"a URDF has a <robot> element at the top, but this has {found}.")
-    if not robot.find("link"):
-        hint = f" Its {_XACRO}" if _has_xacro(robot) else ""
-        raise robot.error(f"the robot has no <link>.{hint}")
-    return robot
+    hint = f" Its {_XACRO}" if _has_xacro(robot) else ""
+    raise robot.error(f"the robot has no <link>.{hint}")
 
 
 def _has_xacro(robot: Element) -> bool:

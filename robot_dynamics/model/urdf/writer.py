@@ -12,6 +12,7 @@ from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import Joint, JointType, Link
 from robot_dynamics.model.rotations import rpy_from_rotation
 from robot_dynamics.model.urdf.attributes import UNLIMITED
+from robot_dynamics.model.urdf.extras import add_extras
 from robot_dynamics.model.visuals import Box, Color, Cylinder, Mesh, Shape, Sphere
 
 EXTENSION_TAG = "robot_dynamics"
@@ -19,9 +20,9 @@ EXTENSION_TAG = "robot_dynamics"
 
 
 def to_urdf(model: Model) -> str:
-    """Return the model's links, joints, inertials and shapes as URDF, in ASCII."""
+    """Return the model as URDF in ASCII, with the blocks that other programs had in its file."""
     robot = Element("robot", name=model.name)
-    extension = SubElement(robot, EXTENSION_TAG, gravity=_text(*model.gravity))
+    extension = SubElement(robot, EXTENSION_TAG, gravity=number_text(*model.gravity))
     if model.tip is not None:
         extension.set("tip", model.tip)
     if any(joint.hard_range for joint in model.joints):
@@ -32,60 +33,63 @@ def to_urdf(model: Model) -> str:
     for joint, link in zip(model.joints, model.links[1:], strict=True):
         _add_joint(robot, joint)
         _add_link(robot, link, materials)
+    add_extras(robot, model, ("link", "joint", "material", EXTENSION_TAG))
     ElementTree.indent(robot)
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(robot).decode("ascii")}\n'
 
 
-def _text(*numbers: float) -> str:
+def number_text(*numbers: float) -> str:
     """Return the shortest text that gives the same floats back."""
     return " ".join(repr(float(number) + 0.0).removesuffix(".0") for number in numbers)
 
 
 def _add_origin(parent: Element, pose: Matrix) -> None:
     rpy = rpy_from_rotation(pose[:3, :3])
-    SubElement(parent, "origin", xyz=_text(*pose[:3, 3]), rpy=_text(*rpy))
+    SubElement(parent, "origin", xyz=number_text(*pose[:3, 3]), rpy=number_text(*rpy))
 
 
 def _add_link(robot: Element, link: Link, materials: dict[Color, str]) -> None:
     element = SubElement(robot, "link", name=link.name)
     if link.inertia is not None:
-        _add_inertial(element, link.inertia)
+        element.append(inertial_element(link.inertia))
     for visual in link.visuals:
         drawn = SubElement(element, "visual")
         _add_origin(drawn, visual.origin)
         _add_shape(SubElement(drawn, "geometry"), visual.shape)
         if visual.color is not None:
             material = SubElement(drawn, "material", name=materials[visual.color])
-            SubElement(material, "color", rgba=_text(*visual.color))
+            SubElement(material, "color", rgba=number_text(*visual.color))
     for collision in link.collisions:
         solid = SubElement(element, "collision")
         _add_origin(solid, collision.origin)
         _add_shape(SubElement(solid, "geometry"), collision.shape)
 
 
-def _add_inertial(link: Element, inertia: Inertia) -> None:
-    element = SubElement(link, "inertial")
-    SubElement(element, "origin", xyz=_text(*inertia.com), rpy="0 0 0")
-    SubElement(element, "mass", value=_text(inertia.mass))
+def inertial_element(inertia: Inertia) -> Element:
+    """Return an `<inertial>`."""
+    element = Element("inertial")
+    SubElement(element, "origin", xyz=number_text(*inertia.com), rpy="0 0 0")
+    SubElement(element, "mass", value=number_text(inertia.mass))
     entries = {
-        f"i{'xyz'[row]}{'xyz'[column]}": _text(inertia.tensor[row, column])
+        f"i{'xyz'[row]}{'xyz'[column]}": number_text(inertia.tensor[row, column])
         for row in range(3)
         for column in range(row, 3)
     }
     SubElement(element, "inertia", entries)
+    return element
 
 
 def _add_shape(geometry: Element, shape: Shape) -> None:
     match shape:
         case Box(size):
-            SubElement(geometry, "box", size=_text(*size))
+            SubElement(geometry, "box", size=number_text(*size))
         case Cylinder(radius, length):
-            SubElement(geometry, "cylinder", radius=_text(radius), length=_text(length))
+            SubElement(geometry, "cylinder", radius=number_text(radius), length=number_text(length))
         case Sphere(radius):
-            SubElement(geometry, "sphere", radius=_text(radius))
+            SubElement(geometry, "sphere", radius=number_text(radius))
         case Mesh(path, scale, is_found):
             address = Path(path).as_uri() if is_found else path
-            SubElement(geometry, "mesh", filename=address, scale=_text(*scale))
+            SubElement(geometry, "mesh", filename=address, scale=number_text(*scale))
 
 
 def _add_joint(robot: Element, joint: Joint) -> None:
@@ -95,7 +99,7 @@ def _add_joint(robot: Element, joint: Joint) -> None:
     _add_origin(element, joint.origin)
     if joint.type is JointType.FIXED:
         return
-    SubElement(element, "axis", xyz=_text(*joint.axis))
+    SubElement(element, "axis", xyz=number_text(*joint.axis))
     _add_limit(element, joint)
     if soft := joint.soft_limits:
         ends = {"soft_lower_limit": soft.lower, "soft_upper_limit": soft.upper}
@@ -106,7 +110,10 @@ def _add_joint(robot: Element, joint: Joint) -> None:
     if ours or any(losses.values()):
         SubElement(element, "dynamics", _attributes(losses | ours))
     if mimic := joint.mimic:
-        coupling = {"multiplier": _text(mimic.multiplier), "offset": _text(mimic.offset)}
+        coupling = {
+            "multiplier": number_text(mimic.multiplier),
+            "offset": number_text(mimic.offset),
+        }
         SubElement(element, "mimic", {"joint": mimic.leader, **coupling})
 
 
@@ -129,4 +136,4 @@ def _add_limit(element: Element, joint: Joint) -> None:
 
 
 def _attributes(values: Mapping[str, float]) -> dict[str, str]:
-    return {key: _text(min(max(x, -UNLIMITED), UNLIMITED)) for key, x in values.items()}
+    return {key: number_text(min(max(x, -UNLIMITED), UNLIMITED)) for key, x in values.items()}

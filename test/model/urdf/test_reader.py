@@ -172,7 +172,7 @@ def joint_between(parent, child):
 
 REFUSALS = [
     ("", "this has no XML"),
-    ("<sdf><model/></sdf>", "this has <sdf>"),
+    ("<scene><model/></scene>", "this has <scene>"),
     (PLAIN[:-3], "not valid XML"),
     (PLAIN.replace("</joint>", "", 1), "</robot> doesn't close <joint> of line 1"),
     (with_extra('<link name="a"/>'), "2 links are named 'a'"),

@@ -10,7 +10,7 @@ import pinocchio as pin
 import roboticstoolbox
 from numpy.testing import assert_allclose
 from roboticstoolbox.models.URDF.URDFRobot import URDF_file
-from side_by_side import Row, best_times, written
+from side_by_side import Row, interleaved_times, written
 
 from robot_dynamics import Robot, simulate
 
@@ -58,16 +58,16 @@ def pinocchio_rows(name: str, robot: Robot) -> Iterator[Row]:
     names |= {"aligned": pin.LOCAL_WORLD_ALIGNED, "pool": pin.ModelPool(model, 1)}
     states = np.random.default_rng(0).uniform(-2, 2, (3, STATES, robot.dof))
     for table, given, calls, rounds, count in (
-        (SINGLE_CALLS, states[:, 0].copy(), 2000, 100, 1),
-        (BATCHES, states, 1, 7, STATES),
+        (SINGLE_CALLS, states[:, 0].copy(), 2000, 15, 1),
+        (BATCHES, states, 1, 3, STATES),
     ):
         names |= dict(zip(("q", "qd", "qdd"), given, strict=True))
         for work, statements in table.items():
             answers = [_answer(statement, names) for statement in statements]
             for answer in answers[1:]:
                 assert_allclose(answers[0], answer, rtol=1e-9, atol=1e-9, err_msg=work)
-            ours, *theirs = best_times(list(statements), names, calls, rounds)
-            yield Row(work, name, "Pinocchio", ours / count, min(theirs) / count)
+            ours, *theirs = interleaved_times(list(statements), names, calls, rounds)
+            yield Row(work, name, "Pinocchio", ours / count, min(theirs, key=np.median) / count)
 
 
 def mujoco_rows(name: str, robot: Robot) -> Iterator[Row]:
@@ -84,7 +84,7 @@ def mujoco_rows(name: str, robot: Robot) -> Iterator[Row]:
     ]
     ours, theirs = (_answer(statement, names)[:1000] for statement in statements)
     assert_allclose(ours, theirs, rtol=0, atol=1e-5, err_msg="free motion")
-    times = best_times(statements, names, 1, 5)
+    times = interleaved_times(statements, names, 1, 1)
     yield Row("Free motion by RK4, a step", name, "MuJoCo", *(time / STEPS for time in times))
 
 
@@ -97,7 +97,7 @@ def toolbox_rows(name: str, robot: Robot) -> Iterator[Row]:
     for work, theirs in (("One call: FK", "eval"), ("One call: Jacobian", "jacob0")):
         statements = [SINGLE_CALLS[work][0], f"chain.{theirs}(q)"]
         assert_allclose(*(_answer(each, names) for each in statements), atol=1e-9, err_msg=work)
-        yield Row(work, name, "Robotics Toolbox", *best_times(statements, names, 2000, 30))
+        yield Row(work, name, "Robotics Toolbox", *interleaved_times(statements, names, 1000, 3))
 
 
 def _answer(statement: str, names: dict) -> np.ndarray:

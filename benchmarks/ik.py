@@ -16,7 +16,7 @@ import numpy as np
 import optik
 import ssik
 from eaik.IK_HP import HPRobot
-from side_by_side import Row, best_times, written
+from side_by_side import Row, interleaved_times, written
 from ssik.prebuilt.fanuc import crx10ial_ik
 from ssik.prebuilt.kinova import gen3_lite_ik, jaco2_ik
 from ssik.prebuilt.ufactory import xarm6_ik
@@ -26,7 +26,6 @@ from robot_dynamics import Robot, RobotDynamicsWarning
 from robot_dynamics.geometry.vectors import FloatArray
 
 TIMED_POSES = 500
-ROUNDS = 7
 BUNDLED = ("aristo", "puma560", "rx90", "ur5", "gripper_arm")
 SIX_AXES = {
     "abb_irb1200.urdf": "tool0",
@@ -223,9 +222,9 @@ def _count_solved(robot: Robot, poses: FloatArray, answers: list[Any], tolerance
     )
 
 
-def _timed(ours: Callable[[], Any], theirs: Callable[[], Any]) -> list[float]:
-    times = best_times(["ours()", "theirs()"], {"ours": ours, "theirs": theirs}, 1, ROUNDS)
-    return [time / TIMED_POSES for time in times]
+def _timed(ours: Callable[[], Any], theirs: Callable[[], Any]) -> FloatArray:
+    times = interleaved_times([ours, theirs], {}, 1, 1)
+    return times / TIMED_POSES
 
 
 def main() -> None:

@@ -1,11 +1,12 @@
 """Time this library beside its peers, on one core, and print the table of docs/performance.md."""
 
+import argparse
 import logging
 import os
 import platform
 import re
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 
@@ -13,7 +14,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 from dynamics import mujoco_rows, pinocchio_rows, toolbox_rows
 from ik import speed_rows
-from side_by_side import Row, one_core, robots
+from side_by_side import Row, one_core, print_table, robots
+
+from robot_dynamics import Robot
 
 PACKAGES = ("numpy", "pin", "mujoco", "optik-py", "ssik", "eaik", "roboticstoolbox-python")
 
@@ -32,39 +35,30 @@ def machine() -> str:
     )
 
 
-def rows() -> Iterator[Row]:
-    """Yield every comparison."""
-    arms = robots()
-    for compare in (pinocchio_rows, mujoco_rows, toolbox_rows):
-        for name, robot in arms.items():
-            yield from compare(name, robot)
-    yield from speed_rows(arms)
+def each_arm(compare: Callable[[str, Robot], Iterable[Row]]) -> Callable[[], Iterator[Row]]:
+    """Return the comparison for all of the makers' arms."""
+    return lambda: (row for name, robot in robots().items() for row in compare(name, robot))
+
+
+COMPARISONS = {
+    "pinocchio": each_arm(pinocchio_rows),
+    "mujoco": each_arm(mujoco_rows),
+    "toolbox": each_arm(toolbox_rows),
+    "ik": lambda: speed_rows(robots()),
+}
 
 
 def main() -> None:
-    """Print a line for each work and peer, with a column for each robot."""
+    """Run the comparisons that were asked for, or all."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(COMPARISONS)}")
+    parts = parser.parse_args().parts or list(COMPARISONS)
+    if set(parts) - set(COMPARISONS):
+        parser.error(f"choose from: {', '.join(COMPARISONS)}")
     logging.getLogger("ssik").setLevel(logging.ERROR)
-    with one_core():
-        measured = list(rows())
-    names = list(dict.fromkeys(row.robot for row in measured))
-    table: dict[tuple[str, str], dict[str, str]] = {}
-    for work, robot, peer, ours, theirs, _ in measured:
-        ratio = f"{theirs / ours:.{1 + (theirs < ours)}f}\N{MULTIPLICATION SIGN}"
-        cell = f"**{ratio}** ({_micro(ours)} / {_micro(theirs)})"
-        table.setdefault((work, peer), {})[robot] = cell
     print(machine(), end="\n\n")
-    print("| Work | Peer |", " | ".join(names), "|")
-    print("| --- " * (2 + len(names)) + "|")
-    for (work, peer), cells in table.items():
-        print(f"| {work} | {peer} |", " | ".join(cells.get(name, "") for name in names), "|")
-    print()
-    for row in measured:
-        if row.note:
-            print(f"{row.work}, {row.robot}, {row.peer}: {row.note}")
-
-
-def _micro(seconds: float) -> str:
-    return f"{float(f'{seconds * 1e6:.3g}'):g}"
+    with one_core():
+        print_table(row for part in parts for row in COMPARISONS[part]())
 
 
 if __name__ == "__main__":

@@ -3,12 +3,17 @@
 import os
 import timeit
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from robot_dynamics import Robot, RobotDynamicsWarning
+from robot_dynamics.geometry.vectors import FloatArray
+
+RUNS = 7
 
 _FILES = {
     "UR5": ("ur5.urdf", {"tip": "tool0"}),
@@ -18,13 +23,13 @@ _FILES = {
 
 
 class Row(NamedTuple):
-    """One comparison. Times are in seconds."""
+    """One comparison. Times are in seconds: one for each interleaved run, or a single one."""
 
     work: str
     robot: str
     peer: str
-    ours: float
-    theirs: float
+    ours: FloatArray | float
+    theirs: FloatArray | float
     note: str = ""
 
 
@@ -59,10 +64,43 @@ def one_core() -> Iterator[None]:
         os.sched_setaffinity(0, cores)
 
 
-def best_times(
-    statements: list[str], names: dict[str, Any], calls: int, rounds: int
-) -> list[float]:
-    """Return each statement's time: the best of `rounds`, which the statements take in turn."""
+def interleaved_times(
+    statements: Sequence[str | Callable[[], Any]], names: dict[str, Any], calls: int, rounds: int
+) -> FloatArray:
+    """Return (statements, RUNS) times of one call. A run's is the median of its `rounds`.
+
+    The statements take turns in every round, so that a busy spell slows them all.
+    """
     timers = [timeit.Timer(statement, globals=names) for statement in statements]
-    times = [[timer.timeit(calls) / calls for timer in timers] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
+    times = [[timer.timeit(calls) / calls for timer in timers] for _ in range(RUNS * rounds)]
+    return np.median(np.reshape(times, (RUNS, rounds, -1)), axis=1).T
+
+
+def print_table(rows: Iterable[Row]) -> None:
+    """Print a line for each work and peer, with a column for each robot, and then the notes."""
+    measured = list(rows)
+    names = list(dict.fromkeys(row.robot for row in measured))
+    table: dict[tuple[str, str], dict[str, str]] = {}
+    for row in measured:
+        table.setdefault((row.work, row.peer), {})[row.robot] = _cell(row)
+    print("| Work | Peer |", " | ".join(names), "|")
+    print("| --- " * (2 + len(names)) + "|")
+    for (work, peer), cells in table.items():
+        print(f"| {work} | {peer} |", " | ".join(cells.get(name, "") for name in names), "|")
+    print()
+    for row in measured:
+        if row.note:
+            print(f"{row.work}, {row.robot}, {row.peer}: {row.note}")
+
+
+def _cell(row: Row) -> str:
+    """Return the median ratio, its range over the runs, and both median times in microseconds."""
+    ratios = np.divide(row.theirs, row.ours)
+    low, middle, high = (_rounded(x, 2 + (x > 10)) for x in np.percentile(ratios, [0, 50, 100]))
+    spread = f" ({low} to {high})" if np.ndim(ratios) else ""
+    ours, theirs = (_rounded(np.median(times) * 1e6, 3) for times in (row.ours, row.theirs))
+    return f"**{middle}\N{MULTIPLICATION SIGN}**{spread}<br>{ours} / {theirs}"
+
+
+def _rounded(value: float, digits: int) -> str:
+    return f"{float(f'{value:.{digits}g}'):,g}"

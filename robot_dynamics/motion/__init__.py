@@ -5,6 +5,7 @@ them to its limits by `timing`.
 """
 
 from robot_dynamics.motion.joint_move import plan_move
+from robot_dynamics.motion.optimal.retiming import time_optimal
 from robot_dynamics.motion.profiles import blended, cubic, cycloidal, quintic, spline
 from robot_dynamics.motion.straight_line import plan_line
 from robot_dynamics.motion.trajectory import Sample, Trajectory
@@ -19,4 +20,5 @@ __all__ = [
     "plan_move",
     "quintic",
     "spline",
+    "time_optimal",
 ]

@@ -9,8 +9,11 @@ from robot_dynamics.checks import first_outside_limits, joint_vector, require_in
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.model.parts import JointType
-from robot_dynamics.motion.profiles import profile_named, quintic
-from robot_dynamics.motion.timing import DEFAULT_SPEED, checked_speed, fastest, sample_evenly
+from robot_dynamics.motion.braking import ramped_stop
+from robot_dynamics.motion.limits import Limits
+from robot_dynamics.motion.pace import Pace
+from robot_dynamics.motion.profiles import quintic
+from robot_dynamics.motion.timing import DEFAULT_SPEED, fitted, sample_evenly
 from robot_dynamics.motion.trajectory import Chained, Rest, Sample, Trajectory
 from robot_dynamics.robot import Robot
 
@@ -27,47 +30,49 @@ def plan_move(
     *,
     profile: str = "quintic",
     speed: float = DEFAULT_SPEED,
+    tool_speed: float | None = None,
 ) -> Trajectory:
     """Return a move to rest at the joint positions `goal`. Continuous joints go the short way.
 
-    Without a duration it takes a short one that uses at most the fraction `speed` of the velocity
-    and effort limits. `start` is a position, or a sample of a motion to take over from.
+    Without a duration it takes a short one that uses at most the fraction `speed` of the limits,
+    with the tip no faster than `tool_speed` (m/s). The profile "fastest" is time-optimal.
+    `start` is a position, or a sample of a motion to take over from.
     """
-    shape, speed, now = profile_named(profile), checked_speed(speed), as_sample(robot, start)
-    end = joint_vector(robot, "goal", goal)
+    pace = Pace.of(Limits.of(robot, speed, tool_speed), profile, duration)
+    now, end = as_sample(robot, start), joint_vector(robot, "goal", goal)
     end += whole_turns(continuous_joints(robot), end, now.q)
     require_inside_limits(robot, "the goal", end)
 
-    def direct(time: float) -> Trajectory:
-        return quintic(now.q, end, time, now.qd, 0, now.qdd)
-
     stop = plan_stop(robot, now)
     at_rest = stop.sample(stop.duration).q
-    if is_moving(now) and shape is quintic:
+    if stop.duration and profile == "quintic":
         with suppress(RobotDynamicsError):
-            move = fastest(robot, direct, speed) if duration is None else direct(duration)
+            move = pace.lasting(lambda time: quintic(now.q, end, time, now.qd, 0, now.qdd))
             path, needed = sample_evenly(move).q, np.vstack((now.q, at_rest, end))
             if first_outside_limits(robot, path) is None and not swings_wide(path, needed):
                 return move
-    if duration is None:
-        return after(stop, fastest(robot, lambda time: shape(at_rest, end, time), speed))
-    return after(stop, shape(at_rest, end, duration))
+    return after(stop, pace.between(at_rest, end))
 
 
 def plan_stop(robot: Robot, now: Sample) -> Trajectory:
-    """Return a quick, smooth stop."""
-    if not is_moving(now):
+    """Return a quick stop within the limits: a smooth one, if the state allows it."""
+    if not (is_moving(now) or (np.abs(now.qdd) * np.isfinite(robot.jerk_limits) > 1e-9).any()):
         return Rest(now.q)
+    limits = Limits.of(robot, 1.0)
     lower, upper = np.minimum(robot.lower_limits, now.q), np.maximum(robot.upper_limits, now.q)
 
-    def lasting(time: float) -> Trajectory:
+    def smooth(time: float) -> Trajectory:
         end = np.clip(now.q + now.qd * time / 2 + now.qdd * time**2 / 12, lower, upper)
         return quintic(now.q, end, time, now.qd, 0, now.qdd)
 
-    try:
-        return fastest(robot, lasting, speed=1.0)
-    except RobotDynamicsError:
-        return lasting(_STOP_TIME_OF_A_WEAK_ARM)
+    with suppress(RobotDynamicsError):
+        stop = fitted(limits, smooth)
+        path = sample_evenly(stop).q
+        if np.abs(np.clip(path, lower, upper) - path).max() < 1e-9:
+            return stop
+    with suppress(RobotDynamicsError):
+        return fitted(limits, lambda time: ramped_stop(limits, now, time))
+    return ramped_stop(limits, now, _STOP_TIME_OF_A_WEAK_ARM)
 
 
 def swings_wide(path: FloatArray, needed: FloatArray) -> bool:

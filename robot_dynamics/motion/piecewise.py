@@ -4,7 +4,7 @@ import numpy as np
 
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.motion.trajectory import Trajectory
+from robot_dynamics.motion.trajectory import AlongPath, Trajectory
 
 
 class Piecewise(Trajectory):
@@ -25,6 +25,14 @@ class Piecewise(Trajectory):
         self._polynomial = PPoly.construct_fast(
             np.ascontiguousarray(with_rates[::-1]), np.array(times, dtype=float)
         )
+
+    @property
+    def knots(self) -> FloatArray:
+        return np.unique(self._polynomial.x)
+
+    def jerk(self, t: FloatArray) -> FloatArray:
+        """Return the third derivative at times within the motion."""
+        return self._polynomial(t, 1)[..., 2, :]
 
     def _evaluate(self, t: FloatArray) -> FloatArray:
         values = self._polynomial(t)
@@ -52,3 +60,9 @@ def hermite(
     fourth = (-15 * slope + 8 * v0 + 7 * v1 + (3 * a0 - 2 * a1) / 2) / span**3
     fifth = (6 * slope - 3 * v0 - 3 * v1 - (a0 - a1) / 2) / span**4
     return Piecewise(times, np.array((start, v0, accelerations[:-1] / 2, third, fourth, fifth)))
+
+
+def stretched(trajectory: Trajectory, duration: float) -> Trajectory:
+    """Return the same motion, evenly slowed or hurried to last `duration`."""
+    ends = np.array([[0.0], [trajectory.duration]])
+    return AlongPath(trajectory, hermite(np.array([0.0, duration]), ends))

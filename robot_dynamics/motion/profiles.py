@@ -3,7 +3,8 @@
 Positions are numbers or joint vectors. A velocity or acceleration may be one number for all joints.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from robot_dynamics.checks import positive
 from robot_dynamics.codegen import Input
-from robot_dynamics.errors import RobotDynamicsError, unknown_name
+from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.motion.piecewise import Piecewise, hermite
 from robot_dynamics.motion.trajectory import Trajectory
@@ -95,6 +96,19 @@ def spline(
     return Piecewise(knots, CubicSpline(knots, points, bc_type=((1, first), (1, last))).c[::-1])
 
 
+def ramped(
+    fractions: Sequence[float], levels: Sequence[float], start: Any, goal: Any, duration: float
+) -> Trajectory:
+    """Return the move whose acceleration joins levels, at fractions of the time, by lines."""
+    from scipy.interpolate import PPoly
+
+    (first, last), times = _ends(start, goal), np.array(fractions) * duration
+    shape = PPoly([np.diff(levels) / np.diff(times), levels[:-1]], times).antiderivative(2)
+    coefficients = shape.c[::-1, :, np.newaxis] * ((last - first) / shape(duration))
+    coefficients[0] += first
+    return Piecewise(times, coefficients)
+
+
 Profile = Callable[[Any, Any, float], Trajectory]
 PROFILES: dict[str, Profile] = {
     "quintic": quintic,
@@ -102,13 +116,14 @@ PROFILES: dict[str, Profile] = {
     "blended": blended,
     "cycloidal": cycloidal,
 }
-
-
-def profile_named(name: str) -> Profile:
-    """Return the function (start, goal, duration) of a rest-to-rest profile."""
-    if not isinstance(name, str) or name not in PROFILES:
-        raise RobotDynamicsError(unknown_name("profile", name, PROFILES))
-    return PROFILES[name]
+WITH_FINITE_JERK: dict[str, Profile] = {
+    **PROFILES,
+    "cubic": partial(ramped, (0, 0.1, 0.9, 1), (0, 1, -1, 0)),
+    "blended": partial(
+        ramped, (0, 0.1, 0.25, 0.35, 0.65, 0.75, 0.9, 1), (0, 1, 1, 0, 0, -1, -1, 0)
+    ),
+}
+"""The same, with each jump in acceleration spread over a tenth of the time."""
 
 
 class _Cycloid(Trajectory):

@@ -13,10 +13,11 @@ from robot_dynamics.ik.arguments import read_target
 from robot_dynamics.ik.path_following import follow
 from robot_dynamics.kernels.sampling import spread_configurations
 from robot_dynamics.motion.joint_move import after, as_sample, plan_stop
+from robot_dynamics.motion.limits import Limits
+from robot_dynamics.motion.pace import Pace
 from robot_dynamics.motion.piecewise import hermite
-from robot_dynamics.motion.profiles import profile_named
-from robot_dynamics.motion.timing import DEFAULT_SPEED, checked_speed, fastest
-from robot_dynamics.motion.trajectory import AlongPath, Sample, Trajectory
+from robot_dynamics.motion.timing import DEFAULT_SPEED
+from robot_dynamics.motion.trajectory import Sample, Trajectory
 from robot_dynamics.robot import Robot
 
 _INTERVAL_COUNTS = (100, 250, 1000)
@@ -43,7 +44,7 @@ def plan_line(
     meets a singularity or would change branch is refused, saying where. The other arguments are
     those of `plan_move`; a motion under way is first brought to rest.
     """
-    shape, speed = profile_named(profile), checked_speed(speed)
+    pace = Pace.of(Limits.of(robot, speed), profile, duration)
     stop = plan_stop(robot, as_sample(robot, start))
     at_rest = stop.sample(stop.duration).q
     end, position_only, _ = read_target(target, None, None)
@@ -51,11 +52,7 @@ def plan_line(
         raise RobotDynamicsError(f"a line has one target, but target has shape {np.shape(target)}.")
     robot.inverse_kinematics(target, at_rest, frame=frame, timeout=1e-3)  # Checks the pose.
     path = _Line(robot, frame, at_rest, end, position_only).joint_path()
-
-    def lasting(time: float) -> Trajectory:
-        return AlongPath(path, shape(0.0, 1.0, time))
-
-    return after(stop, fastest(robot, lasting, speed) if duration is None else lasting(duration))
+    return after(stop, pace.along(path))
 
 
 @dataclass(frozen=True, eq=False)

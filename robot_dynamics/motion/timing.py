@@ -1,14 +1,13 @@
-"""Choose a short duration that respects the velocity and effort limits."""
+"""Choose a short duration for a motion of a given shape, within all of the limits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import count
 
 import numpy as np
 
-from robot_dynamics.checks import positive
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.kernels.mass_checks import has_mass
-from robot_dynamics.model.parts import JointType
+from robot_dynamics.motion.limits import Limits
 from robot_dynamics.motion.trajectory import Sample, Trajectory
 from robot_dynamics.robot import Robot
 
@@ -18,16 +17,11 @@ _SHORTEST = 0.2
 _LONGEST = 1e5
 _FEEDFORWARD_SHARE = 0.9
 """Of the effort that gravity and friction leave over; the rest is kept for feedback."""
-_ASSUMED_VELOCITY = {JointType.REVOLUTE: np.pi, JointType.PRISMATIC: 1.0}
 _FRACTIONS = np.linspace(0, 1, 121)
 _SAMPLING_MARGIN = 1.002
-
-
-def checked_speed(speed: float) -> float:
-    """Return a fraction of the limits, above 0 and at most 1."""
-    if (fraction := positive("speed", speed)) > 1:
-        raise RobotDynamicsError(f"speed is {fraction:g}; it is a fraction of the limits, up to 1.")
-    return fraction
+_TAKEOVER_ROOM = 1.1
+_CAREFUL_TRIES = 4
+_INSTANT = 1e-7
 
 
 def sample_evenly(trajectory: Trajectory) -> Sample:
@@ -37,43 +31,68 @@ def sample_evenly(trajectory: Trajectory) -> Sample:
 
 def fastest(robot: Robot, lasting: Callable[[float], Trajectory], speed: float) -> Trajectory:
     """Return `lasting(duration)` for a short duration that uses at most `speed` of the limits."""
-    duration = _SHORTEST / speed
-    too_short = None
-    while (excess := _excess(robot, lasting(duration), speed)) > 1:
-        too_short, duration = duration, duration * min(max(excess, 1.02), 2)
+    return fitted(Limits.of(robot, speed), lasting)
+
+
+def fitted(limits: Limits, lasting: Callable[[float], Trajectory]) -> Trajectory:
+    """Return `lasting(duration)` for a short duration within the limits."""
+    duration = _SHORTEST / limits.speed
+    too_short, tries = None, count()
+    while (excess := _excess(limits, lasting(duration))) > 1:
+        least = 1.02 if next(tries) < _CAREFUL_TRIES else 2
+        too_short, duration = duration, duration * min(max(excess, least), 2)
         if duration > _LONGEST:
             raise RobotDynamicsError(
-                f"at speed {speed:g} the move takes more than {_LONGEST:g} s within the limits."
+                f"at speed {limits.speed:g} the move takes more than {_LONGEST:g} s within the "
+                "limits."
             )
     while too_short is not None and duration > 1.021 * too_short:
         middle = (too_short + duration) / 2
-        if _excess(robot, lasting(middle), speed) > 1:
+        if _excess(limits, lasting(middle)) > 1:
             too_short = middle
         else:
             duration = middle
     return lasting(duration)
 
 
-def _excess(robot: Robot, trajectory: Trajectory, speed: float) -> float:
-    """Return about how many times longer the motion must take. It may start beyond the limits."""
-    motion = sample_evenly(trajectory)
-    velocity_use = np.abs(motion.qd) / _velocity_limits(robot)
-    uses = [velocity_use]
-    if np.isfinite(robot.effort_limits).any() and has_mass(robot.model):
-        uses.append(np.sqrt(_effort_use(robot, motion)))
-    starts_moving = bool(motion.qd[0].any())
-    allowed = [np.maximum(speed, 1.1 * use[0] * starts_moving) for use in uses]
-    return _SAMPLING_MARGIN * max(
-        (use / most).max() for use, most in zip(uses, allowed, strict=True)
-    )
+def _excess(limits: Limits, trajectory: Trajectory) -> float:
+    """Return about how many times longer the motion must take.
+
+    One that takes over may go on using a little more than it starts with, up to the full limit.
+    """
+    times = _FRACTIONS * trajectory.duration
+    if len(knots := trajectory.knots) > 2:
+        times = np.concatenate((times, knots, (knots[:-1] + knots[1:]) / 2))
+    motion, worst = trajectory.sample(times), 0.0
+    for use, full in _uses(limits, motion, times / trajectory.duration):
+        allowed = 1 / _SAMPLING_MARGIN
+        if motion.qd[0].any():
+            room = np.clip(_TAKEOVER_ROOM * use[0], 1, full) / _SAMPLING_MARGIN
+            allowed = np.maximum(room, use[0] * (1 + 1e-9))
+        worst = max(worst, (use / allowed).max())
+    if np.isfinite(limits.jerk).any():
+        step = _INSTANT * trajectory.duration * np.where(times < trajectory.duration / 2, 1, -1)
+        jerk = (trajectory.sample(times + step).qdd - motion.qdd) / step[:, np.newaxis]
+        worst = max(worst, _SAMPLING_MARGIN * np.cbrt(np.abs(jerk / limits.jerk).max()))
+    return worst
 
 
-def _velocity_limits(robot: Robot) -> FloatArray:
-    assumed = [_ASSUMED_VELOCITY[joint.type] for joint in robot.model.coordinates]
-    return np.where(np.isfinite(robot.velocity_limits), robot.velocity_limits, assumed)
+def _uses(
+    limits: Limits, motion: Sample, fractions: FloatArray
+) -> Iterator[tuple[FloatArray, float]]:
+    """Yield how many times too fast the motion is for a limit, and that at the unscaled limit."""
+    speed = limits.speed
+    yield np.abs(motion.qd) / limits.finite_velocity, 1 / speed
+    if limits.tool_speed is not None:
+        yield limits.tool_use(motion.q, motion.qd), 1.0
+    if np.isfinite(limits.acceleration).any():
+        yield np.sqrt(np.abs(motion.qdd) / limits.acceleration), speed**-0.5
+    if np.isfinite(limits.effort).any():
+        full = speed**-1 * _FEEDFORWARD_SHARE**-0.5
+        yield np.sqrt(_effort_use(limits.robot, motion, fractions)) * full, full
 
 
-def _effort_use(robot: Robot, motion: Sample) -> FloatArray:
+def _effort_use(robot: Robot, motion: Sample, fractions: FloatArray) -> FloatArray:
     """Return the share that the motion takes of the effort left after gravity and dry friction."""
     at_rest, limits = np.zeros(robot.dof), robot.effort_limits
     static = robot.inverse_dynamics(motion.q, at_rest, at_rest)
@@ -82,8 +101,8 @@ def _effort_use(robot: Robot, motion: Sample) -> FloatArray:
         row, joint = np.argwhere(np.abs(static) >= limits)[0]
         raise RobotDynamicsError(
             f"{robot.joint_names[joint]} needs an effort of {abs(static[row, joint]):.4g} against "
-            f"gravity and friction alone, {_FRACTIONS[row]:.0%} into the move, and its limit is "
+            f"gravity and friction alone, {fractions[row]:.0%} into the move, and its limit is "
             f"{limits[joint]:.4g}. Give a duration to try the move anyway."
         )
     dynamic = robot.inverse_dynamics(*motion) + robot.friction_torque(motion.qd) - static
-    return np.abs(dynamic) / (_FEEDFORWARD_SHARE * (limits - np.sign(dynamic) * static))
+    return np.abs(dynamic) / (limits - np.sign(dynamic) * static)

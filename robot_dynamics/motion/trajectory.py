@@ -10,6 +10,7 @@ from robot_dynamics.codegen import Input
 from robot_dynamics.geometry.vectors import FloatArray
 
 _TIME = Input("t", ())
+_NEWTON_STEPS = 5
 
 
 class Sample(NamedTuple):
@@ -24,6 +25,13 @@ class Trajectory(ABC):
     """A motion from t = 0 to `duration` (s). Before and after, it rests at its ends."""
 
     duration: float
+    _switches = False
+    """Whether the acceleration jumps from one limit to another."""
+
+    @property
+    def knots(self) -> FloatArray:
+        """Rising times from 0 to `duration`, between which the motion is smooth."""
+        return np.unique([0.0, self.duration])
 
     def sample(self, t: ArrayLike) -> Sample:
         """Return (q, qd, qdd): each (dof,) for one time, or (times, dof) for several."""
@@ -33,8 +41,19 @@ class Trajectory(ABC):
         _TIME.require_finite(times)
         inside = np.minimum(np.maximum(times, 0), self.duration)
         values = self._evaluate(np.asarray(inside))
-        values[1:] *= (inside == times)[..., np.newaxis]
+        values[1:, inside != times] = 0
         return Sample(*values)
+
+    def held(self, t: float, period: float) -> Sample:
+        """Return the sample for a controller that holds its command from t for `period` seconds.
+
+        A time-optimal motion switches its acceleration between two ticks, so it gives the mean
+        over the period. Any other motion gives `sample(t)`.
+        """
+        now = self.sample(t)
+        if not self._switches or period <= 0:
+            return now
+        return now._replace(qdd=(self.sample(t + period).qd - now.qd) / period)
 
     @abstractmethod
     def _evaluate(self, t: FloatArray) -> FloatArray:
@@ -60,6 +79,11 @@ class Chained(Trajectory):
     def __init__(self, first: Trajectory, second: Trajectory) -> None:
         self.duration = first.duration + second.duration
         self._first, self._second = first, second
+        self._switches = first._switches or second._switches
+
+    @property
+    def knots(self) -> FloatArray:
+        return np.union1d(self._first.knots, self._second.knots + self._first.duration)
 
     def _evaluate(self, t: FloatArray) -> FloatArray:
         switch = self._first.duration
@@ -69,11 +93,27 @@ class Chained(Trajectory):
 
 
 class AlongPath(Trajectory):
-    """A path q(s), for s from 0 to 1, followed with the timing s(t)."""
+    """A path q(s), for s from 0 to its duration, followed with a rising timing s(t)."""
 
     def __init__(self, path: Trajectory, timing: Trajectory) -> None:
         self.duration = timing.duration
         self._path, self._timing = path, timing
+        self._switches = path._switches or timing._switches
+
+    @property
+    def knots(self) -> FloatArray:
+        own, inner = self._timing.knots, self._path.knots[1:-1]
+        if not inner.size:
+            return own
+        t = np.union1d(own, np.linspace(0, self.duration, 65))
+        s = self._timing.sample(t).q[:, 0]
+        inner = inner[(inner > s[0]) & (inner < s[-1])]
+        later = np.searchsorted(s, inner)
+        low, high, passed = t[later - 1], t[later], np.interp(inner, s, t)
+        for _ in range(_NEWTON_STEPS):
+            reached, rate, _ = self._timing._evaluate(passed)[..., 0]
+            passed = np.clip(passed + (inner - reached) / np.maximum(rate, 1e-300), low, high)
+        return np.union1d(own, passed)
 
     def _evaluate(self, t: FloatArray) -> FloatArray:
         s, rate, rate_change = self._timing._evaluate(t)

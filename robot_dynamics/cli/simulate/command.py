@@ -11,7 +11,7 @@ from robot_dynamics.cli.simulate.scenario import Scenario, read_scenario
 from robot_dynamics.cli.simulate.summary import as_text, summarize
 from robot_dynamics.control.laws.choice import LAWS
 from robot_dynamics.errors import RobotDynamicsError, list_names
-from robot_dynamics.motion.profiles import PROFILES
+from robot_dynamics.motion.pace import PROFILE_NAMES
 from robot_dynamics.motion.timing import DEFAULT_SPEED
 from robot_dynamics.simulation import Log, simulate
 from robot_dynamics.simulation.physics.adaptive import METHODS
@@ -43,7 +43,7 @@ def _add_move(parser: argparse.ArgumentParser) -> None:
     where("--target", metavar="X", nargs="+", help="move the tip to x y z, in the base frame")
     add("--rpy", metavar="ANGLE", nargs="+", help="the target's roll, pitch and yaw; default any")
     add("--straight", action="store_true", help="take the tip to the target in a straight line")
-    add("--profile", choices=list(PROFILES), help="default quintic")
+    add("--profile", choices=PROFILE_NAMES, help="default quintic")
     pace = group.add_mutually_exclusive_group().add_argument
     pace("--speed", metavar="SHARE", help=f"of the limits, up to 1; default {DEFAULT_SPEED}")
     pace("--move-time", metavar="SECONDS", help="the move's duration, whatever the limits")

@@ -1,8 +1,13 @@
 """ROS domains for the tests, and the marker `full_ros`."""
 
+import sys
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
+
+# For `support`. pytest 6.2.5, which colcon runs on Ubuntu 22.04, has no `pythonpath` setting.
+sys.path.insert(0, str(Path(__file__).resolve().parent))
 
 MISSING = [name for name in ("control_msgs", "launch_ros", "tf2_ros") if not find_spec(name)]
 

@@ -1,0 +1,103 @@
+"""The pairs of parts that spheres and boxes can't keep apart, eight at a time."""
+
+from robot_dynamics.codegen.native.intrinsics import (
+    bits,
+    lane_abs,
+    lane_max,
+    load,
+    set_bits,
+    spread,
+)
+from robot_dynamics.codegen.native.values import LANE_COUNT, Integers, Singles, Vec
+from robot_dynamics.collision.queries.data import Arm, Block, Pair, Part, World
+from robot_dynamics.collision.queries.poses import Pose, between, compose, place
+
+OTHER_BITS = 24
+"""A pair's number is its part's, shifted by so many bits, plus its other's."""
+_OTHER_MASK = (1 << OTHER_BITS) - 1
+_SINGLE_PRECISION = 1e-4
+
+
+def sphere_values(arm: Arm) -> int:
+    """Return the length of an array for the parts' spheres, in rows of x, y, z and radius."""
+    return 4 * LANE_COUNT * arm.block_count
+
+
+def put_sphere(arm: Arm, spheres: Singles, index: int, centre: Vec, radius: float) -> None:
+    """Store a part's sphere."""
+    row = LANE_COUNT * arm.block_count
+    spheres[index], spheres[row + index], spheres[2 * row + index] = centre[0], centre[1], centre[2]
+    spheres[3 * row + index] = radius + _SINGLE_PRECISION
+
+
+def place_spheres(arm: Arm, poses: list[Pose], spheres: Singles) -> None:
+    """Store the sphere around each part."""
+    for k in range(arm.part_count):
+        part = arm.parts[k]
+        centre = place(poses[part.body], part.pose.origin)
+        put_sphere(arm, spheres, k, centre, part.radius + part.rounding)
+
+
+def find_candidates(
+    world: World, pairs: Integers, spheres: Singles, margin: float, found: Integers
+) -> int:
+    """List those of a set of pairs that may be within a margin, from the tip; return how many."""
+    arm, count = world.arm, 0
+    row = LANE_COUNT * arm.block_count
+    for back in range(arm.part_count):
+        k = arm.part_count - 1 - back
+        x, y, z = spheres[k], spheres[row + k], spheres[2 * row + k]
+        radius = spheres[3 * row + k] + margin
+        for block in range(world.block_count):
+            near = pairs[k * world.block_count + block]
+            if near == 0:
+                continue
+            if block < arm.block_count:
+                near &= _near_spheres(spheres[LANE_COUNT * block :], row, x, y, z, radius)
+            else:
+                near &= _near_boxes(world.blocks[block - arm.block_count], x, y, z, radius)
+            for lane in set_bits(near):
+                found[count] = (k << OTHER_BITS) + LANE_COUNT * block + lane
+                count += 1
+    return count
+
+
+def _near_spheres(spheres: Singles, row: int, x: float, y: float, z: float, radius: float) -> int:
+    dx, dy, dz = load(spheres, 0) - x, load(spheres, row) - y, load(spheres, 2 * row) - z
+    reach = load(spheres, 3 * row) + radius
+    return bits(dx * dx + dy * dy + dz * dz <= reach * reach)
+
+
+def _near_boxes(box: Block, x: float, y: float, z: float, radius: float) -> int:
+    zero = spread(0)
+    dx = lane_max(lane_abs(box.x + box.xx * x + box.xy * y + box.xz * z) - box.half_x, zero)
+    dy = lane_max(lane_abs(box.y + box.yx * x + box.yy * y + box.yz * z) - box.half_y, zero)
+    dz = lane_max(lane_abs(box.z + box.zx * x + box.zy * y + box.zz * z) - box.half_z, zero)
+    reach = box.rounding + radius
+    return bits(dx * dx + dy * dy + dz * dz <= reach * reach)
+
+
+def choose(pair: Pair, world: World, number: int, poses: list[Pose]) -> None:
+    """Make `pair` that of a number, with the bodies at these poses."""
+    other, arm = number & _OTHER_MASK, world.arm
+    obstacle = other - LANE_COUNT * arm.block_count
+    pair.a = arm.parts[number >> OTHER_BITS]
+    pair.b = arm.parts[other] if obstacle < 0 else world.obstacles[obstacle]
+    pair.start, pair.is_swept = b_from_a(pair, poses), False
+
+
+def b_from_a(pair: Pair, poses: list[Pose]) -> Pose:
+    """Return the pose of a pair's first part in its second."""
+    return between(base_from(pair.b, poses), base_from(pair.a, poses))
+
+
+def base_from(part: Part, poses: list[Pose]) -> Pose:
+    """Return a part's pose in the base frame."""
+    return part.pose if part.body == 0 else compose(poses[part.body], part.pose)
+
+
+def padding_of(world: World, number: int) -> float:
+    """Return the distance at which a pair collides."""
+    other = number & _OTHER_MASK
+    unpadded = world.unpadded[(number >> OTHER_BITS) * world.block_count + other // LANE_COUNT]
+    return 0.0 if unpadded >> other % LANE_COUNT & 1 == 1 else world.padding

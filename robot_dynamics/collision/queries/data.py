@@ -1,0 +1,166 @@
+"""What the queries read. Lengths are in metres."""
+
+import math
+from dataclasses import dataclass
+
+from robot_dynamics.codegen.native import Record, Table
+from robot_dynamics.codegen.native.values import (
+    Index,
+    Integers,
+    Lanes,
+    Single,
+    Singles,
+    Traced,
+    Vec,
+)
+from robot_dynamics.collision.queries.poses import Pose
+
+FAR = math.inf
+BOX, CYLINDER, TREE = range(3)
+BALL_COUNT = 16
+
+
+@dataclass(eq=False)
+class Node(Record):
+    """A piece of a shape. It lies in a sphere, and within `margin` of the hull of some vertices.
+
+    A leaf is that hull: a point, a triangle or a convex solid.
+    """
+
+    x: Single
+    y: Single
+    z: Single
+    radius: Single
+    margin: Single
+    first: Index
+    count: Index
+    child: Index
+    """The first of its two children, or 0 for a leaf."""
+    encloses: Index
+    """1 for a triangle of a closed surface, else 0."""
+
+
+@dataclass(eq=False)
+class Tree(Record):
+    """A mesh or a cloud as nested convex hulls, the root first. A primitive's is one bare leaf."""
+
+    nodes: Table[Node]
+    xs: Singles
+    ys: Singles
+    zs: Singles
+    seeds: int
+    """The root of a tree with one point of each connected piece."""
+    has_inside: bool
+    """Whether any triangle `encloses`."""
+    is_oriented: bool
+    """Whether those agree on which side is out."""
+    balls: Singles
+    """The x, y, z and radius of BALL_COUNT balls that lie wholly in the shape, in four rows."""
+    has_balls: bool
+
+
+@dataclass(eq=False)
+class Part(Record):
+    """A shape on a body: a box, a cylinder or a tree, grown by `rounding`."""
+
+    pose: Pose
+    """In its body's frame, at the centre of its box."""
+    half: Vec
+    """Half the sides of the box around it."""
+    core: Vec
+    """The same for a box within, from which its surface is about equally far."""
+    radius: float
+    """Of the sphere around it."""
+    rounding: float
+    kind: Index
+    body: Index
+    tree: Tree
+
+
+@dataclass(eq=False)
+class Block(Record):
+    """The boxes around eight obstacles: box_from_base as a 3 x 4 matrix, and their half sides."""
+
+    xx: Lanes
+    xy: Lanes
+    xz: Lanes
+    x: Lanes
+    yx: Lanes
+    yy: Lanes
+    yz: Lanes
+    y: Lanes
+    zx: Lanes
+    zy: Lanes
+    zz: Lanes
+    z: Lanes
+    half_x: Lanes
+    half_y: Lanes
+    half_z: Lanes
+    rounding: Lanes
+
+
+@dataclass(eq=False)
+class Joint(Record):
+    """What moves a body about or along its z. Body 0 is the base."""
+
+    multiplier: float
+    offset: float
+    length: float
+    """From the parent's origin to the body's, with the joint at zero."""
+    parent: Index
+    coordinate: Index
+    is_revolute: bool
+
+
+@dataclass(eq=False)
+class Arm(Record):
+    """A robot with what it carries."""
+
+    kinematics: Traced
+    """From q to the pose of each body."""
+    dof: int
+    body_count: int
+    joints: Table[Joint]
+    part_count: int
+    parts: Table[Part]
+    block_count: int
+    """How many eights its parts fill."""
+
+
+@dataclass(eq=False)
+class World(Record):
+    """An arm among obstacles.
+
+    The others that a part may hit are numbered: the arm's parts up to a multiple of eight, then
+    the obstacles. A set of pairs is, for each part, a number of eight bits for each eight others.
+    """
+
+    arm: Arm
+    obstacles: Table[Part]
+    blocks: Table[Block]
+    block_count: int
+    """Of all others."""
+    pair_count: int
+    pairs: Integers
+    """All that are checked."""
+    watched: Integers
+    """Those, less the ones that never move and are known to be free."""
+    unpadded: Integers
+    padding: float
+
+
+@dataclass(eq=False)
+class Pair(Record):
+    """Two parts being compared, in the frame of the second, and what was found."""
+
+    a: Part
+    b: Part
+    start: Pose
+    """b_from_a."""
+    end: Pose
+    """The same at the end of a sweep. The hull of both places then stands for `a`."""
+    is_swept: bool
+    axis: Vec
+    """From b toward a: the guess that a search starts with, and then its result."""
+    on_a: Vec
+    """The point of a's hull that was nearest, when a search ran to its end."""

@@ -1,0 +1,87 @@
+"""Which pairs of a robot's own shapes are checked, and which of those get the padding."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from robot_dynamics.collision.arm import ArmLayout
+from robot_dynamics.collision.world import Names, Obstacles, PairSet, Setting, pairs_on_two_bodies
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.kernels.sampling import spread_configurations
+from robot_dynamics.model.bodies import BASE
+from robot_dynamics.model.model import Model
+
+_SAMPLES = 100
+_TOUCHING = 1e-5
+_CLOSED = 1e-3
+
+
+def default_ignored(model: Model, arm: ArmLayout) -> dict[Names, str]:
+    """Return the pairs of links to leave out when no SRDF says, each with its reason."""
+    bodies = {each.name: each.body + BASE for each in arm.mounted}
+    carriers = {body: _carrier(model, body, set(bodies.values())) for body in bodies.values()}
+    ignored = {
+        (first, second): "Adjacent"
+        for first, second in combinations(bodies, 2)
+        if carriers[bodies[second]] == bodies[first] or carriers[bodies[first]] == bodies[second]
+    }
+    always = always_near(model, arm, checked_pairs(arm, ignored), _TOUCHING)
+    ignored.update(dict.fromkeys(_names(arm, always), "Always"))
+    fingers = _fingers_that_meet(model, arm, checked_pairs(arm, ignored))
+    return {**ignored, **dict.fromkeys(fingers, "Fingers")}
+
+
+def checked_pairs(arm: ArmLayout, ignored: Iterable[Names]) -> PairSet:
+    """Return the pairs of parts on two bodies, less those of some pairs of names."""
+    return pairs_on_two_bodies(arm.mounted) & ~_parts_named(arm, ignored)
+
+
+def always_near(model: Model, arm: ArmLayout, pairs: PairSet, distance: float) -> PairSet:
+    """Return the pairs whose links are within a distance at states all over the robot's range."""
+    for q in spread_configurations(model, _SAMPLES)[::-1]:
+        if pairs.any():
+            pairs = pairs & _parts_named(arm, _near(arm, pairs, q, distance))
+    return pairs
+
+
+def _carrier(model: Model, body: int, with_shapes: set[int]) -> int | None:
+    """Return the nearest body with shapes on the way to the base."""
+    way = [BASE, *model.chain(body)][-2::-1] if body != BASE else []
+    return next((other for other in way if other in with_shapes), None)
+
+
+def _fingers_that_meet(model: Model, arm: ArmLayout, pairs: PairSet) -> set[Names]:
+    """Return the links that one coordinate drives, by mimic joints, and closes on each other."""
+    drives = np.array(
+        [model.bodies[x.body + BASE].coordinate if x.body else -1 for x in arm.mounted]
+    )
+    pairs = pairs & (drives[:, np.newaxis] == drives)
+    if not pairs.any():
+        return set()
+    chains = [set(model.chain(each.body + BASE)) for each in arm.mounted]
+    for one, other in np.argwhere(pairs):
+        between = (model.bodies[body].coordinate for body in chains[one] ^ chains[other])
+        pairs[one, other] = set(between) == {drives[one]}
+    ends = np.array([(joint.limits.lower, joint.limits.upper) for joint in model.coordinates]).T
+    return {x for q in np.where(np.isinf(ends), 0.0, ends) for x in _near(arm, pairs, q, _CLOSED)}
+
+
+def _near(arm: ArmLayout, pairs: PairSet, q: FloatArray, distance: float) -> set[Names]:
+    setting = Setting(arm, Obstacles((), False), pairs, np.zeros_like(pairs), (), 0.0)
+    rows = setting.pairs_within(np.ascontiguousarray(q), distance)
+    return {(second, first) for first, second in map(setting.names, rows[:, 0])}
+
+
+def _parts_named(arm: ArmLayout, pairs: Iterable[Names]) -> PairSet:
+    numbers: Mapping[str, int] = {each.name: k for k, each in enumerate(arm.mounted)}
+    named = np.zeros((len(arm.mounted), len(arm.mounted)), bool)
+    for first, second in pairs:
+        if first in numbers and second in numbers:
+            named[numbers[first], numbers[second]] = named[numbers[second], numbers[first]] = True
+    own = [numbers[each.name] for each in arm.mounted]
+    return named[np.ix_(own, own)]
+
+
+def _names(arm: ArmLayout, pairs: PairSet) -> Sequence[Names]:
+    return [(arm.mounted[other].name, arm.mounted[one].name) for one, other in np.argwhere(pairs)]

@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import asdict
 from typing import Any
 
@@ -14,9 +14,14 @@ from robot_dynamics.cli.common.arguments import (
 from robot_dynamics.cli.common.output import add_json_argument, format_table, print_json
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.kernels.mass_checks import links_without_mass
+from robot_dynamics.model.limits.changes import limit_sources
 from robot_dynamics.model.loading import load_model
 from robot_dynamics.model.model import Model
-from robot_dynamics.model.parts import Joint, JointType, Link
+from robot_dynamics.model.parts import Joint, JointType, Link, SoftLimits
+
+_SOFT_KEYS = ("soft_lower", "soft_upper", "stop_lower", "stop_upper")
+_RARE = {"acceleration": math.inf, "jerk": math.inf, "torque_offset": 0}
+"""Columns that are left out if every joint has this value."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    """Print the tree, the joints, the masses and every warning."""
+    """Print the tree, the joints, where their limits came from, the masses and every warning."""
     model = load_model(args.robot, **robot_options(args))
     if args.json:
         print_json(_description(model, args.degrees))
@@ -36,7 +41,8 @@ def run(args: argparse.Namespace) -> int:
         *(f"warning: {warning}" for warning in _warnings(model)),
         *(f"note: {note}" for note in model.notes),
     ]
-    sections = (_summary(model), _tree(model), _joints(model, args.degrees), "\n".join(remarks))
+    joints = _joints(model, args.degrees), _soft_limits(model, args.degrees), _sources(model)
+    sections = (_summary(model), _tree(model), *joints, "\n".join(remarks))
     print("\n\n".join(filter(None, sections)))
     return 0
 
@@ -64,6 +70,8 @@ def _description(model: Model, degrees: bool) -> dict[str, Any]:
             {"name": j.name, "type": j.type_name, "parent": j.parent, "child": j.child}
             | _numbers(j, degrees)
             | {"mimic": asdict(j.mimic) if j.mimic else None}
+            | dict(zip(_SOFT_KEYS, _soft_numbers(j, degrees), strict=True))
+            | {"limit_sources": limit_sources(model, j)}
             for j in model.joints
         ],
         "links": [
@@ -71,6 +79,7 @@ def _description(model: Model, degrees: bool) -> dict[str, Any]:
                 "name": link.name,
                 "mass": link.inertia.mass if link.inertia else None,
                 "estimated": link.inertia is not None and link.name in model.estimated,
+                "collisions": len(link.collisions),
             }
             for link in model.links
         ],
@@ -79,17 +88,24 @@ def _description(model: Model, degrees: bool) -> dict[str, Any]:
     }
 
 
+def _scale(joint: Joint, degrees: bool) -> float:
+    return 180 / math.pi if degrees and joint.type is JointType.REVOLUTE else 1.0
+
+
 def _numbers(joint: Joint, degrees: bool) -> dict[str, float]:
-    scale = 180 / math.pi if degrees and joint.type is JointType.REVOLUTE else 1.0
+    kinematic = ("lower", "upper", "velocity", "acceleration", "jerk")
     return {
-        "lower": joint.limits.lower * scale,
-        "upper": joint.limits.upper * scale,
-        "velocity": joint.limits.velocity * scale,
+        **{key: getattr(joint.limits, key) * _scale(joint, degrees) for key in kinematic},
         "effort": joint.limits.effort,
-        "damping": joint.damping,
-        "friction": joint.friction,
-        "armature": joint.armature,
+        **{
+            key: getattr(joint, key) for key in ("damping", "friction", "armature", "torque_offset")
+        },
     }
+
+
+def _soft_numbers(joint: Joint, degrees: bool) -> list[float]:
+    soft = joint.soft_limits or SoftLimits()
+    return [x * _scale(joint, degrees) for x in (soft.lower, soft.upper, *joint.stops)]
 
 
 def _summary(model: Model) -> str:
@@ -143,12 +159,41 @@ def _mass(model: Model, link: Link) -> str:
 
 
 def _joints(model: Model, degrees: bool) -> str:
+    numbers = [_numbers(joint, degrees) for joint in model.coordinates]
+    if not numbers:
+        return ""
+    unused = {key for key, none in _RARE.items() if all(own[key] == none for own in numbers)}
+    keys = [key for key in numbers[0] if key not in unused]
     rows = []
-    for number, joint in enumerate(model.coordinates, start=1):
+    for index, (joint, own) in enumerate(zip(model.coordinates, numbers, strict=True), start=1):
         unit = "m" if joint.type is JointType.PRISMATIC else "deg" if degrees else "rad"
-        values = (
-            f"{x:.5g}" if math.isfinite(x) else "-" for x in _numbers(joint, degrees).values()
-        )
-        rows.append((f"q{number}", joint.name, unit, *values))
-    header = ("", "joint", "unit", *_numbers(model.joints[0], degrees)) if rows else ()
-    return format_table(rows, header, text_columns=3)
+        rows.append((f"q{index}", joint.name, unit, *(_short(own[key]) for key in keys)))
+    return format_table(rows, ("", "joint", "unit", *keys), text_columns=3)
+
+
+def _short(number: float) -> str:
+    return f"{number:.5g}" if math.isfinite(number) else "-"
+
+
+def _soft_limits(model: Model, degrees: bool) -> str:
+    joints = [joint for joint in model.coordinates if joint.soft_limits]
+    if not joints:
+        return ""
+    rows = [(joint.name, *map(_short, _soft_numbers(joint, degrees))) for joint in joints]
+    table = format_table(rows, ("joint", *(key.replace("_", " ") for key in _SOFT_KEYS)))
+    if any(joint.hard_range for joint in joints):
+        return f"{table}\nIK and planning stay inside the soft limits."
+    return f"{table}\nWith --soft-limits, IK and planning stay inside the soft limits."
+
+
+def _sources(model: Model) -> str:
+    """Name the joints only where a kind of limit doesn't come from one place for all."""
+    joints: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for joint in model.coordinates:
+        for kind, source in limit_sources(model, joint).items():
+            joints[source, kind].append(joint.name)
+    kinds: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for (source, kind), names in joints.items():
+        kinds[source, "all" if len(names) == model.dof else list_names(names)].append(kind)
+    rows = [(", ".join(own), source, names) for (source, names), own in kinds.items()]
+    return format_table(rows, ("limits", "from", "joints"), text_columns=3) if rows else ""

@@ -19,7 +19,6 @@ from robot_dynamics.model.model import Model
 from robot_dynamics.model.shapes.appearance import with_visuals
 from robot_dynamics.model.shapes.collisions import with_collisions
 from robot_dynamics.model.tips import with_tool
-from robot_dynamics.model.urdf.markup import parse_markup
 from robot_dynamics.model.urdf.packages import PackageFinder
 
 
@@ -134,11 +133,7 @@ def _read_xacro(
 ) -> tuple[Model, dict[str, str]]:
     from robot_dynamics.model.urdf.xacro_runner import expand_xacro
 
-    source = decode(read_bytes(path, input_limits.URDF_BYTES))
     text, warnings = expand_xacro(path, arguments, finder)
-    robot = parse_markup(text).find("robot")
-    if robot and {child.tag for child in robot.children} <= {"material", "gazebo"}:
-        kinds.refuse_macros(source, path.name)
     with located("after xacro"):
         model, unsupported = _read_urdf(text)
     return model.with_warnings(*warnings), unsupported

@@ -99,11 +99,19 @@ class LogColumns:
     def _joints(self) -> dict[str, str]:
         """A lone column such as `tau total` or `q sum [deg]` is the user's own, and no joint."""
         counts = Counter(joint for _, joint in self._found if joint)
-        in_order = [joint for quantity, joint in self._found if quantity == "q"] + list(counts)
+        positions = [
+            (index, joint, unit in UNITS)
+            for joint in counts
+            for index, unit in self._found.get(("q", joint), ())
+        ]
+        as_written = {joint for _, joint, is_si in positions if is_si}
+        ordered = [
+            joint for _, joint, is_si in sorted(positions) if is_si or joint not in as_written
+        ]
         return {
             joint: self._position_unit(joint)
-            for joint in dict.fromkeys(in_order)
-            if counts[joint] > 1 or any(u in UNITS for _, u in self._found.get(("q", joint), ()))
+            for joint in dict.fromkeys([*ordered, *counts])
+            if counts[joint] > 1 or joint in as_written
         }
 
     def _position_unit(self, joint: str) -> str:

@@ -15,7 +15,8 @@ SPACES = " "
 
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'\s*"?sep=(.)', re.IGNORECASE)
-_COMMENT = ("#", "%", "//", "```")
+_COMMENT = re.compile(r"%|//|```|#(?![A-Z/0]+[!?]?$|#+$)")
+"""A spreadsheet's errors, such as #REF!, are no comments."""
 
 Row = tuple[int, list[str]]
 """The number of the line on which a row ends, and its cells."""
@@ -68,8 +69,8 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 def is_remark(cells: Sequence[str], width: int) -> bool:
     """Return whether a row among the numbers is blank or a comment."""
     filled = [cell for cell in cells if cell.strip()]
-    is_short = len(cells) != width or not _count_numbers(cells)
-    return not filled or (cells[0].startswith(_COMMENT) and is_short and not is_gap(cells[0]))
+    is_text = len(cells) != width or not _count_numbers(cells)
+    return not filled or (is_text and bool(_COMMENT.match(cells[0])))
 
 
 def _count_numbers(cells: Iterable[str]) -> int:
@@ -98,7 +99,7 @@ def _header(rows: Sequence[Row], width: int) -> tuple[list[str], int]:
     def rank(index: int) -> tuple[bool, bool, int, int]:
         cells = rows[index][1]
         words = {cell for cell in cells if not is_gap(cell) and not is_number(cell)}
-        fits = not any(cells[width + 1 :]) and len(words) > width / 2
+        fits = not any(cells[width + (cells[0] in ("#", "%")) :]) and len(words) > width / 2
         return fits, not _is_units(cells), len(words), index
 
     best = max(range(len(rows)), key=rank, default=None)

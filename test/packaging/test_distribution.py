@@ -55,7 +55,7 @@ def test_the_library_wheel_is_for_any_platform_and_works_outside_the_checkout(bu
         import sys, warnings
         warnings.simplefilter("error")  # Falling back to Python for want of a header would warn.
         from robot_dynamics import Robot
-        from robot_dynamics.model.resources import bundled_robots
+        from robot_dynamics.model.files.bundled import bundled_robots
         print(*bundled_robots().values(), sep="\\n")
         print(Robot.load("two_link").forward_kinematics([0, 0])[0, 3], "rclpy" in sys.modules)
     """

@@ -3,10 +3,14 @@
 import argparse
 import json
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from robot_dynamics.errors import RobotDynamicsError
 
 
 def add_json_argument(parser: argparse.ArgumentParser) -> None:
@@ -51,3 +55,16 @@ def format_table(
         ).rstrip()
         for line in lines
     )
+
+
+def require_distinct(paths: Sequence[Path], sources: Iterable[str | None]) -> None:
+    """Refuse to write two results to one file, or a result over a file that the command reads."""
+    taken = {
+        os.path.realpath(file): "the run reads it"
+        for file in map(os.path.expanduser, filter(None, sources))
+        if os.path.isfile(file)
+    }
+    for path in paths:
+        if (real := os.path.realpath(path)) in taken:
+            raise RobotDynamicsError(f"can't write {path}: {taken[real]}.")
+        taken[real] = "another result goes there"

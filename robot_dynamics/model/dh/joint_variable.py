@@ -34,18 +34,19 @@ def split_cell(
 
     def is_variable(name: str) -> bool:
         is_free = name not in scope.parameters
-        return is_free and bool(re.fullmatch(pattern, name.translate(_SUBSCRIPTS), re.IGNORECASE))
+        return is_free and bool(re.fullmatch(pattern, name, re.IGNORECASE))
 
-    names = list(filter(is_variable, re.findall(r"\w+", node.content)))
+    text = node.content.translate(_SUBSCRIPTS)
+    names = list(filter(is_variable, re.findall(r"\w+", text)))
     if not names:
         return Cell()
     variable = rf"\b{names[0]}\b(\*(?=\s*([-+)]|$))|\(t\))?"
     with located(key):
         try:
-            sign = _sign(parse_expression(re.sub(variable, names[0], node.content)), is_variable)
+            sign = _sign(parse_expression(re.sub(variable, names[0], text)), is_variable)
         except RobotDynamicsError as error:
             raise node.error(f"can't use {node.content!r:.60}: {error}") from None
-    constant = Node(re.sub(variable, "0", node.content), node.line)
+    constant = Node(re.sub(variable, "0", text), node.line)
     return Cell(constant, sign, names[0][0] in "qQ")
 
 

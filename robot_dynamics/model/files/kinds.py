@@ -1,7 +1,6 @@
 """Files that are given as a robot and are something else: what each is, and what to do."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from robot_dynamics.errors import RobotDynamicsError, list_names
 
@@ -30,6 +29,7 @@ _BY_SUFFIX = {
         "`columns: [a, alpha, d, theta]`, and under `joints:` a line `- [0, pi/2, 0.3, 0]` a row.",
     ),
     **dict.fromkeys((".zip", ".gz", ".tgz"), "an archive. Unpack it, and give the file in it."),
+    ".srdf": _SRDF,
     ".py": f"a Python program, such as a launch file. {_GIVE_THE_ROBOT}.",
 }
 _BY_ROOT_TAG = {
@@ -67,7 +67,6 @@ _BY_KEY = {
     ),
     "Visualization Manager": f"an RViz configuration. {_GIVE_THE_ROBOT}.",
 }
-_MACRO = re.compile(r"""<xacro:macro\s[^>]*?\bname\s*=\s*["']([^"']+)""")
 
 
 def refuse_by_suffix(suffix: str) -> None:
@@ -85,14 +84,19 @@ def refuse_by_keys(keys: Collection[str]) -> None:
     _refuse(_first(_BY_KEY, keys))
 
 
-def refuse_macros(source: str, file_name: str) -> None:
-    """Refuse a xacro that made no links, if it defines macros."""
-    if names := _MACRO.findall(source):
-        _refuse(
-            f"a xacro of macros only ({list_names(names)}), and none is called. Give the file "
-            f'that uses it, or write one with <xacro:include filename="{file_name}"/> and '
-            f"<xacro:{names[-1]} .../> in a <robot>."
-        )
+def refuse_empty_xacro(file_name: str, macros: Sequence[str], arguments: Sequence[str]) -> None:
+    """Refuse a xacro that made no links, given the macros and the arguments that it has."""
+    switches = (
+        f" If an argument chooses the robot, set it in `xacro_args` (--xacro-arg): "
+        f"{list_names(arguments)}."
+    ) * bool(arguments)
+    if not macros:
+        _refuse(f"a xacro that makes no links. Give the file that includes it.{switches}")
+    _refuse(
+        f"a xacro of macros only ({list_names(macros)}), and none is called. Give the file that "
+        f'uses it, or write one with <xacro:include filename="{file_name}"/> and a call such as '
+        f"<xacro:{macros[0]} .../> in a <robot>.{switches}"
+    )
 
 
 def _first(kinds: dict[str, str], names: Collection[str]) -> str | None:

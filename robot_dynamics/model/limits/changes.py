@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,9 +34,7 @@ def changed_joint(joint: Joint, values: Mapping[str, float], source: str) -> Joi
     if not values:
         return joint
     if joint.hard_range:
-        limits = replace(joint.limits, lower=joint.hard_range[0], upper=joint.hard_range[1])
-        hard = replace(joint, limits=limits, hard_range=None)
-        return _softened(changed_joint(hard, values, source))
+        return _softened(changed_joint(_hardened(joint), values, source))
     limits = replace(joint.limits, **values)
     for key in MAGNITUDES:
         if key in values and not values[key] > 0:
@@ -52,9 +51,33 @@ def changed_joint(joint: Joint, values: Mapping[str, float], source: str) -> Joi
     return replace(joint, limits=limits, limit_sources=tuple(sources.items()))
 
 
+def with_soft_limits(joint: Joint, soft: SoftLimits | None, source: str) -> Joint:
+    """Return the joint with other soft limits, which are in force if the earlier ones were."""
+    sources = dict(joint.limit_sources) | {"soft": source}
+    changed = replace(_hardened(joint), soft_limits=soft, limit_sources=tuple(sources.items()))
+    return _softened(changed) if joint.hard_range else changed
+
+
+def limit_sources(model: Model, joint: Joint) -> dict[str, str]:
+    """Return where each limit came from that the joint has, or had turned off."""
+    own = Path(model.path).name if model.path else "the robot's description"
+    keys = [key for key in (*RANGE, *MAGNITUDES) if math.isfinite(getattr(joint.limits, key))]
+    sources = dict.fromkeys([*keys, "soft"] if joint.soft_limits else keys, own)
+    sources |= dict(joint.limit_sources)
+    for key, stop in zip(RANGE, joint.stops, strict=True):
+        if getattr(joint.limits, key) != stop:
+            sources[key] = f"{sources['soft']} (soft)"
+    return sources
+
+
 def within_soft_limits(model: Model) -> Model:
     """Return the model whose position limits are the soft ones. Its stops stay where they are."""
     return replace(model, joints=tuple(map(_softened, model.joints)))
+
+
+def _hardened(joint: Joint) -> Joint:
+    lower, upper = joint.stops
+    return replace(joint, limits=replace(joint.limits, lower=lower, upper=upper), hard_range=None)
 
 
 def _softened(joint: Joint) -> Joint:

@@ -12,7 +12,7 @@ from robot_dynamics.model.dh.document import FLAGS, Node, as_node, parse_documen
 from robot_dynamics.model.dh.quantities import Kind, Quantities
 from robot_dynamics.model.files import input_limits
 from robot_dynamics.model.files.reading import decode, located, read_bytes
-from robot_dynamics.model.limits.changes import MAGNITUDES, changed_joint
+from robot_dynamics.model.limits.changes import MAGNITUDES, changed_joint, with_soft_limits
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import Joint, JointType, SoftLimits
 from robot_dynamics.model.urdf.packages import PackageFinder
@@ -80,7 +80,7 @@ def _joint_entries(document: Node, known: Collection[str]) -> dict[str, Node]:
     entries: dict[str, dict[str, Node]] = {}
     for path, node in document.leaves(f".{_SECTION}" if is_bare else ""):
         found = re.fullmatch(rf".*\.{_SECTION}\.(.*)", path, re.IGNORECASE | re.DOTALL)
-        if not found or node.is_empty or _is_scaling(path):
+        if not found or _is_scaling(path) or (node.is_empty and _is_a_joint(found[1], known)):
             continue
         name, _, key = found[1].rpartition(".")
         if not name:
@@ -106,6 +106,10 @@ def _unknown_joints(model: Model, entries: Mapping[str, Node], known: Collection
         raise entries[unknown[0]].error(unknown_name("joint", unknown[0], names) + others)
     warning = f"the robot lacks these joints, so their limits are unused: {list_names(unknown)}."
     return [warning] if unknown else []
+
+
+def _is_a_joint(path: str, known: Collection[str]) -> bool:
+    return path in known or "." not in path
 
 
 def _is_scaling(path: str) -> bool:
@@ -165,15 +169,15 @@ class _Entry:
 
     def _with_soft_limits(self, joint: Joint, source: str) -> Joint:
         given = {_SOFT_KEYS[key]: x for key, x in self._values("soft", *_SOFT_KEYS).items()}
-        if self._flag("soft") is False:
-            return replace(joint, soft_limits=None)
+        if self._flag("soft") is False and joint.soft_limits:
+            self._warn("has_soft_limits is false, which turns off its soft limits")
+            return with_soft_limits(joint, None, source)
         if not given.keys() & {"lower", "upper"}:
             return joint
         soft = replace(joint.soft_limits or SoftLimits(), **given)
         if soft.lower >= soft.upper:
             raise RobotDynamicsError("soft_lower_limit must be below soft_upper_limit.")
-        sources = (*joint.limit_sources, ("soft", source))
-        return replace(joint, soft_limits=soft, limit_sources=sources)
+        return with_soft_limits(joint, soft, source)
 
     def _warn_if_tighter_than_before(self, values: Mapping[str, float], leader: str) -> None:
         limits = self._joint.limits

@@ -46,7 +46,7 @@ def with_estimated_inertia(model: Model) -> Model:
         name = model.body_name(index)
         link_from_body = inverse(model.frame(name).body_from_frame)
         inertia = _estimate(body, solids[index], density).transformed(link_from_body)
-        links[name] = replace(links[name], inertia=_about_com(inertia))
+        links[name] = replace(links[name], inertia=about_com(inertia))
         changed.append(name)
     names = list_names(map(model.body_name, needy))
     return replace(model, links=tuple(links.values()), estimated=frozenset(changed)).with_warnings(
@@ -56,7 +56,7 @@ def with_estimated_inertia(model: Model) -> Model:
 
 def _needs_estimate(body: Body, solid: SpatialInertia) -> bool:
     inertia = body.inertia
-    if inertia.mass > 0 and has_negative_moment(_about_com(inertia).tensor, inertia.tensor):
+    if inertia.mass > 0 and has_negative_moment(about_com(inertia).tensor, inertia.tensor):
         return True
     if body.is_revolute:
         return bool(inertia.tensor[2, 2] <= _NEGLIGIBLE * _DENSITY * solid.tensor[2, 2])
@@ -69,7 +69,7 @@ def _has_mass(body: Body, solid: SpatialInertia) -> bool:
 
 def _estimate(body: Body, solid: SpatialInertia, density: float) -> SpatialInertia:
     """A body that has a mass keeps it, and its centre; only its spread is estimated."""
-    shape = _about_com(solid)
+    shape = about_com(solid)
     if _has_mass(body, solid):
         mass, com = body.inertia.mass, body.inertia.moment / body.inertia.mass
     else:
@@ -85,7 +85,7 @@ def _density(model: Model, solids: list[SpatialInertia], needy: list[int]) -> fl
     loads = np.zeros(len(model.bodies))
     gravity = float(np.linalg.norm(model.gravity))
     for index in set(needy) - set(weighed):
-        lever = float(np.linalg.norm(_about_com(solids[index]).com))
+        lever = float(np.linalg.norm(about_com(solids[index]).com))
         for carrier in reversed(model.chain(index)):
             body = model.bodies[carrier]
             loads[carrier] += solids[index].mass * gravity * (lever if body.is_revolute else 1)
@@ -115,6 +115,7 @@ def _solid(shapes: list[Visual]) -> SpatialInertia:
     return total
 
 
-def _about_com(inertia: SpatialInertia) -> Inertia:
+def about_com(inertia: SpatialInertia) -> Inertia:
+    """Return a body that has a mass, described about its centre."""
     com = inertia.moment / inertia.mass
     return Inertia(inertia.mass, com, inertia.tensor + skew(com) @ skew(inertia.moment))

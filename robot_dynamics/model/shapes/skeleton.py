@@ -110,6 +110,9 @@ class Skeleton:
         ends = self._ends[BASE]
         is_at_origin = len(ends) == 1 and _length(ends[0].position) < 2 * radius
         up, top = (ends[0].axis, ends[0].position) if is_at_origin else (_Z, _ZERO)
+        if is_at_origin and self._stands(ends[0].body):
+            yield _tube(top, top + up * 0.3 * radius, 2.4 * radius, _DARK)
+            return
         if is_at_origin:
             up = -up if up @ self._model.gravity > 1e-6 else up
             yield _tube(top - up * 2.4 * radius, top, 1.15 * radius, _DARK)
@@ -118,12 +121,29 @@ class Skeleton:
         for end in ends:
             yield from self._limb(end, radius, up, with_tubes=not is_at_origin)
 
+    def _stands(self, index: int | None) -> bool:
+        """Whether a body is the only one on the base, and rises so far that it needs no pedestal.
+
+        It then stays above the base's origin, as the real arm does on a table.
+        """
+        if index is None or [end.body for end in self._ends[BASE]] != [index]:
+            return False
+        mount, radius = self._ends[BASE][0], self._radii[index]
+        return (
+            self._model.bodies[index].is_revolute
+            and _length(mount.position) < 2 * self._radii[BASE]
+            and mount.axis @ self._model.gravity < -1e-6
+            and min(end.position[2] for end in self._ends[index]) > 1.65 * radius
+        )
+
     def _housing(self, index: int) -> Iterator[Visual]:
         body, radius = self._model.bodies[index], self._radii[index]
         color = _HOUSINGS[len(self._model.chain(body.parent)) % len(_HOUSINGS)]
         if body.is_revolute:
-            yield _tube(-1.5 * radius * _Z, 1.5 * radius * _Z, 1.35 * radius, color)
-            yield _tube(-1.65 * radius * _Z, 1.65 * radius * _Z, 0.8 * radius, _DARK)
+            middle = 1.65 * radius * _Z * self._stands(index)
+            for half, width, paint in (1.5, 1.35, color), (1.65, 0.8, _DARK):
+                reach = half * radius * _Z
+                yield _tube(middle - reach, middle + reach, width * radius, paint)
             return
         # The slide is long enough to stay in its sleeve over the whole travel.
         limits, longest = body.joint.limits, self.reach / 2

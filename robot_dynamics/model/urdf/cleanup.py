@@ -36,6 +36,8 @@ _SHAPES = {
     "cylinder": {"radius": 1, "length": 1},
     "capsule": {"radius": 1, "length": 1},
 }
+_ROUNDING = 1e-6
+_SMALL_MOMENT = 1e-6
 _JOINT_TAGS = ("origin", "parent", "child", "axis", "limit", "dynamics", "mimic")
 
 
@@ -64,12 +66,7 @@ class Cleanup:
         self._warn_of_ignored(link, link, ("inertial",))
         self._warn_of_ignored(link, link, ("collision",), may_repeat=True)
         if inertial := link.find("inertial"):
-            self._warn_of_ignored(link, inertial, ("origin", "mass", "inertia"))
-            mass = inertial.find("mass") or Element("mass", attributes={"value": "0"})
-            inertial_copy = SubElement(copy, "inertial")
-            _copy_origin(inertial, inertial_copy)
-            SubElement(inertial_copy, "mass", value=_text(read_numbers(mass, "value", 1)))
-            _copy_numbers(inertial, "inertia", inertial_copy)
+            self._inertial(link, inertial, SubElement(copy, "inertial"))
         for tag, copies in (("visual", self._visual), ("collision", _collision)):
             for part in link.find_all(tag):
                 try:
@@ -78,6 +75,27 @@ class Cleanup:
                     is_obstacle = tag == "collision" and _shape_of(part) is not None
                     remarks = self.warnings if is_obstacle else self.notes
                     remarks.append(f"a {tag} of {copy.get('name')} is left out: {error}")
+
+    def _inertial(self, link: Element, inertial: Element, copy: ElementTree.Element) -> None:
+        self._warn_of_ignored(link, inertial, ("origin", "mass", "inertia"))
+        _copy_origin(inertial, copy)
+        moments = _copy_numbers(inertial, "inertia", copy).attrib.values()
+        element = inertial.find("mass") or Element("mass")
+        is_given = element.attributes.get("value", "").strip()
+        mass = read_numbers(element, "value", 1)[0] if is_given else 0.0
+        SubElement(copy, "mass", value=repr(0.0 if -_ROUNDING < mass < 0 else mass))
+        if not is_given:
+            doubt = 'has no <mass value="..."/>, so the link weighs nothing'
+        elif -_ROUNDING < mass < 0:
+            doubt = f"has a mass of {mass:g} kg, which is taken as 0"
+        elif mass == 0 and max(map(float, moments)) > _SMALL_MOMENT:
+            doubt = "has moments of inertia, but no mass"
+        elif mass > 0 and not inertial.find("inertia"):
+            doubt = "has no <inertia>, so the link is a point mass"
+        else:
+            return
+        name = link.attributes["name"]
+        self.warnings.append(f"link {name!r}: its <inertial> {doubt}. (line {inertial.line})")
 
     def _visual(self, visual: Element) -> list[ElementTree.Element]:
         copy = _placed_shape(visual)
@@ -100,10 +118,19 @@ class Cleanup:
         if joint_type in ("revolute", "continuous", "prismatic"):
             for tag in ("axis", "limit", "dynamics"):
                 _copy_numbers(joint, tag, copy)
-            if joint.find("mimic"):
+            if self._has_leader(joint):
                 _copy_numbers(joint, "mimic", copy).set(
                     "joint", _reference(joint, "mimic", "joint")
                 )
+
+    def _has_leader(self, joint: Element) -> bool:
+        mimic, name = joint.find("mimic"), joint.attributes["name"]
+        leader = mimic and mimic.attributes.get("joint")
+        if mimic and leader in ("", name):
+            whom = "itself" if leader else "no joint"
+            self.warnings.append(f"joint {name!r} mimics {whom}, so it moves freely.")
+            return False
+        return mimic is not None
 
     def _warn_of_ignored(
         self, part: Element, parent: Element, tags: Iterable[str], *, may_repeat: bool = False

@@ -62,19 +62,23 @@ def _suits_urdfdom(text: str, model: Model) -> bool:
     robot = parse_markup(text).find("robot") or Element("")
     materials = [material.attributes.get("name") for material in robot.find_all("material")]
     joints = robot.find_all("joint")
-    names = {joint.attributes.get("name") for joint in joints}
-    leaders = {mimic.attributes.get("joint") for j in joints for mimic in j.find_all("mimic")}
+    mimics = {joint.name for joint in model.joints if joint.mimic}
     parts = [part for link in robot.find_all("link") for part in link.children]
     return (
         "name" in robot.attributes
         and robot.attributes.get("version", "1.0") == "1.0"
         and len(set(materials)) == len(materials)
         and len(robot.find_all("link")) == len(model.links)
-        and leaders <= names
+        and len(joints) == len(model.joints)
+        and all(j.attributes["name"] in mimics for j in joints if _is_follower(j))
         and all(map(_is_strict_joint, joints))
         and not any(map(_has_quaternion, (*joints, *parts)))
         and not any(map(_has_capsule, parts))
     )
+
+
+def _is_follower(joint: Element) -> bool:
+    return joint.attributes["type"] != "fixed" and joint.find("mimic") is not None
 
 
 def _is_strict_joint(joint: Element) -> bool:

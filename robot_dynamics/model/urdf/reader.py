@@ -1,6 +1,7 @@
 """From URDF text to a model."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,6 +31,8 @@ _MOVING_TYPES = {
     "continuous": JointType.REVOLUTE,
     "prismatic": JointType.PRISMATIC,
 }
+_LINE_BREAKS = re.compile(r"[\t\r\n]+")
+_XACRO_DEFINITIONS = {"xacro:property", "xacro:arg"}
 _XACRO = "xacro tags are ignored: xacro is expanded only from a file whose name has '.xacro'."
 
 
@@ -56,19 +59,21 @@ def read_urdf(text: str) -> ParsedUrdf:
     ]
     pairs = zip(parsed.joints, robot.find_all("joint"), strict=True)
     joints = [_joint(joint, element, warnings) for joint, element in pairs]
+    unsupported = {j.name: j.type for j in parsed.joints if j.type in ("floating", "planar")}
+    if not unsupported:
+        joints = _without_doubles(joints, warnings)
     if any(j.parent == "world" for j in joints) and "world" not in parsed.link_map:
         links.insert(0, Link("world"))
         warnings.append("the link 'world' is used but not declared, so it was added.")
     tree_links, tree_joints = as_tree(links, joints)
     model = Model(
-        name=checked_name(robot.attributes.get("name") or "robot"),
+        name=checked_name(_LINE_BREAKS.sub(" ", robot.attributes.get("name") or "robot")),
         links=tree_links,
         joints=tree_joints,
         warnings=tuple(warnings),
         notes=tuple(cleanup.notes),
         urdf_text=text,
     )
-    unsupported = {j.name: j.type for j in parsed.joints if j.type in ("floating", "planar")}
     model = without_orphan_mimics(model)
     model = _with_extension(model, robot.find(EXTENSION_TAG))
     model = replace(model, joints=with_direct_mimics(model.joints))
@@ -82,6 +87,9 @@ def _robot_element(document: Element) -> Element:
     top = robot or next(iter(document.children), None)
     if top and not _has_xacro(top):
         kinds.refuse_by_tags(top.tag, {child.tag for child in top.children})
+    if top and {child.tag for child in top.children} - _XACRO_DEFINITIONS == {"xacro:macro"}:
+        macros = [macro.attributes.get("name", "") for macro in top.find_all("xacro:macro")]
+        kinds.refuse_empty_xacro("...", macros, ())
     if robot is None:
         found = f"<{top.tag:.60}>" if top else "no XML"
         raise RobotDynamicsError(f"a URDF has a <robot> element at the top, but this has {found}.")
@@ -91,7 +99,7 @@ def _robot_element(document: Element) -> Element:
 
 def _has_xacro(robot: Element) -> bool:
     tags = {child.tag for child in robot.children if child.tag.startswith("xacro:")}
-    return bool(tags - {"xacro:property", "xacro:arg"})
+    return bool(tags - _XACRO_DEFINITIONS)
 
 
 def _unread_warnings(document: Element, robot: Element) -> list[str]:
@@ -111,6 +119,17 @@ def _range_warnings(joints: list[Any]) -> list[str]:
     ]
     warning = f"these joints have no range, so they are unlimited: {list_names(names)}."
     return [warning] if names else []
+
+
+def _without_doubles(joints: list[Joint], warnings: list[str]) -> list[Joint]:
+    """Two includes often fix the same link in the same place, which urdfdom takes."""
+    kept: dict[Any, Joint] = {}
+    for joint in joints:
+        is_fixed = joint.type is JointType.FIXED
+        key = (joint.parent, joint.child, *joint.origin.flat) if is_fixed else joint
+        if (first := kept.setdefault(key, joint)) is not joint:
+            warnings.append(f"joint {joint.name!r} repeats {first.name!r}, and is left out.")
+    return list(kept.values())
 
 
 def _with_extension(model: Model, extension: Element | None) -> Model:

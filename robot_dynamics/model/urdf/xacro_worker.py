@@ -14,6 +14,21 @@ from robot_dynamics.model.files.reading import decode, located, read_bytes
 from robot_dynamics.model.urdf.packages import PackageFinder
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
+_MACRO = re.compile(r"""<xacro:macro\s[^>]*?\bname\s*=\s*["']([^"']+)""")
+_ARGUMENTS = "`xacro_args` (--xacro-arg NAME=VALUE on the command line)"
+_MAY_BE_A_PART = "If this file is a part of a larger one, give that one."
+_ADVICE = {
+    "Undefined substitution argument": f"Give it in {_ARGUMENTS}.",
+    "xacro:arg: missing attribute": f'Add default="", and give the value in {_ARGUMENTS}.',
+    "unknown macro name": f"Include the file that defines it, above the call. {_MAY_BE_A_PART}",
+    "is not defined": f"Define it with <xacro:property>, or include its file. {_MAY_BE_A_PART}",
+    "Undefined parameters": "A call of a macro lacks these; add them as attributes.",
+    "Not enough blocks": "A call of a macro lacks a tag inside it, such as <origin/>.",
+    "environment variable": "Set it, or write $(optenv NAME DEFAULT).",
+    "No such file": f"If an argument names that file, set it in {_ARGUMENTS}.",
+    "unbound prefix": 'Declare it in <robot>, as in xmlns:xacro="http://www.ros.org/wiki/xacro".',
+}
+"""What to do, by a sign in xacro's own message."""
 
 
 class _Arguments(dict[str, str]):
@@ -42,6 +57,7 @@ class _Expansion:
         self._xacro, self._parse_xml = xacro, xacro.parse
         self._path, self._finder = path, PackageFinder(search_paths, path.parent)
         self._missing: list[str] = []
+        self._macros: list[str] = []
         xacro.parse = self._parse
         xacro.substitution_args._eval_find = self._find
         xacro.substitution_args._eval_dict["find"] = self._find
@@ -57,6 +73,8 @@ class _Expansion:
         choices = sorted(arguments.known) or ["(it has none)"]
         return {
             "urdf": text,
+            "macros": self._macros,
+            "arguments": sorted(arguments.known),
             "warnings": [unknown_name("xacro argument", n, choices) for n in unused],
         }
 
@@ -74,6 +92,7 @@ class _Expansion:
                 source = _DECLARATION.sub(lambda m: "\n" * m[0].count("\n"), decode(content))
                 if "<!ENTITY" in source:
                     raise RobotDynamicsError("XML entities are not expanded; use xacro:property.")
+                self._macros += _MACRO.findall(source)
         return self._parse_xml(source)
 
     def _explanation(self, error: Exception) -> str:
@@ -84,26 +103,26 @@ class _Expansion:
                 "the file. Source its workspace, or give a folder that holds it in "
                 "`package_paths` (--package-path on the command line)."
             )
-        if "Undefined substitution argument" in cause:
-            cause += ". Give it in `xacro_args` (--xacro-arg NAME=VALUE on the command line)"
         included = [name for name in self._xacro.filestack or [] if name != str(self._path)]
-        place = f" in {included[-1]}" if included else ""
-        return f"xacro failed{place}: {cause.rstrip('.'):.600}."
+        place = f" in {included[-1]}" if included and included[-1] not in cause else ""
+        advice = next((text for sign, text in _ADVICE.items() if sign in cause), "")
+        return f"xacro failed{place}: {cause.rstrip('.'):.600}. {advice}".rstrip()
 
 
-def _limit_resources() -> None:
+def _limit_resources(seconds: int) -> None:
     """The limit on processor time also ends a worker whose parent was killed."""
     with suppress(ImportError, ValueError, OSError):
         import resource
 
-        resource.setrlimit(resource.RLIMIT_CPU, (input_limits.XACRO_SECONDS + 1,) * 2)
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds + 1))
         resource.setrlimit(resource.RLIMIT_AS, (input_limits.XACRO_MEMORY_BYTES,) * 2)
 
 
 def main() -> None:
     """Answer one request."""
     request = json.load(sys.stdin)
-    _limit_resources()
+    _limit_resources(request["seconds"])
     try:
         with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere), redirect_stderr(nowhere):
             expansion = _Expansion(Path(request["path"]), list(map(Path, request["search_paths"])))

@@ -141,7 +141,30 @@ def test_a_mimic_of_a_mimic_follows_the_first_leader():
     assert mimics == [None, Mimic("a_joint", 2, 0.5), Mimic("a_joint", 6, 2.5), Mimic("a_joint")]
 
 
+def mimic(leader):
+    return f'<mimic joint="{leader}_joint"/>'
+
+
+def collision(geometry):
+    return f"<collision><geometry>{geometry}</geometry></collision>"
+
+
 WARNINGS = [
+    (PLAIN.replace('<mass value="2"/>', ""), "link 'a': its <inertial> has no <mass"),
+    (PLAIN.replace('value="2"', ""), "so the link weighs nothing"),
+    (PLAIN.replace('value="2"', 'value="-1e-12"'), "-1e-12 kg, which is taken as 0"),
+    (urdf(part("a", "base", link=inertial(0, moments=(1, 1, 1)))), "moments of inertia, but no"),
+    (re.sub("<inertia .*?>", "", PLAIN), "the link is a point mass"),
+    (urdf(part("a", "base", joint=mimic("a"))), "mimics itself"),
+    (urdf(part("a", "base", joint='<mimic joint=""/>')), "mimics no joint"),
+    (
+        with_extra(part("b", "base", "prismatic", mimic("a") + '<limit lower="0" upper="-1"/>')),
+        "they are swapped",
+    ),
+    (with_extra(TOOL.partition("<link")[0].replace("_joint", "2")), "repeats 'tool_joint'"),
+    (in_base(collision('<box size="1"/>')), "a collision of base is left out"),
+    (in_base("<colision/>"), "Did you mean <collision>?"),
+    (PLAIN.replace("effort=", 'jerk="fast" effort='), "its jerk is ignored"),
     (urdf(part("a", "base", "revolute")), "no range, so they are unlimited: a_joint"),
     (urdf(part("a", "base", joint='<mimic joint="gone"/>')), "move freely: a_joint"),
     (f'<robot name="arm">{part("a", "world")}</robot>', "'world' is used but not declared"),
@@ -191,7 +214,7 @@ REFUSALS = [
     (PLAIN.replace("0 0 1", "0 0 0"), "the axis is zero"),
     (PLAIN.replace('lower="-4"', 'lower="5"'), "lower limit 5 must be below"),
     (PLAIN.replace('value="2"', 'value="-2"'), "link 'a': the mass is negative"),
-    (urdf(part("a", "base", joint='<mimic joint="a_joint"/>')), "in a circle"),
+    (urdf(part("a", "base", joint=mimic("b")), part("b", "a", joint=mimic("a"))), "in a circle"),
     (urdf(part("a", "base", joint='<origin quat_xyzw="0 0 0 0"/>')), "all zeros"),
     (with_extra("<a>" * 100), "limit of 64 levels"),
     (with_extra("<!---->" * 200_000), "limit of 200,000 XML tags"),

@@ -97,3 +97,29 @@ def test_meshes_are_found_near_the_file(reference, tmp_path):
     mesh = write(tmp_path / "robot/meshes/a b.stl")
     folder = write(tmp_path / "robot/urdf/arm.urdf").parent
     assert PackageFinder([], folder).file(reference.format(root=tmp_path)) == mesh
+
+
+def manifest(name):
+    return f"<package><!-- <name>template</name> --><name>{name}</name></package>"
+
+
+def test_a_package_in_a_folder_of_another_name_needs_no_build(tmp_path, load_file):
+    write(tmp_path / "src/Maker_ROS2_Description/package.xml", manifest("parts"))
+    write(tmp_path / "src/Maker_ROS2_Description/a.xacro", f"<robot>{part('a', 'base')}</robot>")
+    assert load_file(INCLUDING, "src/my_cell/urdf/cell.xacro").dof == 1
+
+
+@pytest.mark.parametrize(
+    ("package", "folder"),
+    [
+        ("src/vendor/repository/Arm", "src/mine/cell/urdf"),
+        ("robots/repository/Arm", "robots/cell/urdf"),
+        ("Arm-main", "."),
+    ],
+)
+def test_packages_are_found_by_their_manifests_around_the_file(package, folder, tmp_path):
+    write(tmp_path / package / "package.xml", manifest("parts"))
+    write(tmp_path / "robots/cell/package.xml", manifest("cell"))
+    write(tmp_path / "src/old/Arm/package.xml", manifest("parts"))
+    write(tmp_path / "src/old/COLCON_IGNORE")
+    assert PackageFinder([], tmp_path / folder).package("parts") == tmp_path / package

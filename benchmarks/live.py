@@ -32,7 +32,7 @@ NODES = ("simulator", "controller", "kinematics")
 EMPTY_SERVER = """
 from rclpy.node import Node
 from std_srvs.srv import Empty
-from robot_dynamics.nodes.process import run
+from robot_dynamics.nodes.common.process import run
 from robot_dynamics_interfaces.srv import ComputeJacobian, SolveIK
 
 def make():

@@ -1,7 +1,8 @@
 """Control laws. A law is any callable `law(robot, state, reference) -> torques`.
 
-The laws are in `laws`. Start with `controller`, which is one step of a loop. `pilot` adds what a
-live loop needs: a reference that each new `goal` takes over.
+The laws are in `laws`. Start with `controller`, which is one step of a loop. `live` adds what a
+running controller needs, such as a reference that each new `goal` takes over, and `limits` keeps
+those goals within the arm's limits.
 """
 
 from robot_dynamics.control.laws.computed_torque import ComputedTorque

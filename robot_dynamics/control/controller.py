@@ -1,5 +1,7 @@
 """One step of a control loop: the same code offline and in the controller node."""
 
+import copy
+
 import numpy as np
 
 from robot_dynamics.control.laws.law import Law, State
@@ -19,6 +21,12 @@ class Controller:
         self._torque = joint_input(robot.model, "the control law's result")
         self.reset()
 
+    def with_robot(self, robot: Robot) -> "Controller":
+        """Return the same law, not reset, on another model of the same joints."""
+        other = copy.copy(self)
+        other.robot = robot
+        return other
+
     def reset(self) -> None:
         """Make a law that has a `reset` method start afresh."""
         getattr(self.law, "reset", lambda: None)()
@@ -32,11 +40,11 @@ class Controller:
                 return self._torque.single(self.law(self.robot, own_state, own_reference))
         except RobotDynamicsError as error:
             raise RobotDynamicsError(f"the control law failed: {error}") from error
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise RobotDynamicsError(f"the control law failed: {_located(error)}") from error
 
 
-def _located(error: Exception) -> str:
+def _located(error: BaseException) -> str:
     """Return the exception with the line of the law that raised it."""
     assert error.__traceback__ is not None
     inside = error.__traceback__.tb_next
@@ -45,10 +53,12 @@ def _located(error: Exception) -> str:
     return f"{error!r} ({inside.tb_frame.f_code.co_filename}, line {inside.tb_lineno})."
 
 
-def reference_at(trajectory: Trajectory, t: float) -> Sample:
-    """Return what to follow from time t, to the nanosecond as a ROS stamp has it.
+def reference_at(trajectory: Trajectory, t: float, period: float = 0.0) -> Sample:
+    """Return what to follow for `period` seconds from time t, to the nanosecond as ROS has it.
 
     A motion that ends at t is over: its last acceleration must not last for another period.
     """
     t = round(t, 9)
-    return trajectory.sample(t + 1.0 if t >= trajectory.duration - 1e-9 else t)
+    if t >= trajectory.duration - 1e-9:
+        return trajectory.sample(t + 1.0)
+    return trajectory.held(t, period)

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
@@ -26,6 +28,10 @@ class Outcome(Enum):
     CANCELED = auto()
     REPLACED = auto()
     INTERRUPTED = auto()
+
+
+FAULTS = (Outcome.INVALID, Outcome.INVALID_JOINTS, Outcome.WRONG_STAMP)
+"""The outcomes of a goal that was faulty, and for which the arm did not move."""
 
 
 class Refusal(RobotDynamicsError):
@@ -51,13 +57,32 @@ class Tolerances:
         return Tolerances(on, at, settling_time)
 
 
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A motion for some of the joints, or with `joints` None for all."""
+
+    trajectory: Trajectory
+    joints: NDArray[np.bool_] | None = None
+    efforts: Trajectory | None = None
+    """Its positions are torques to add to the law's."""
+    warning: str = ""
+    may_break_limits: bool = False
+    is_stamped: bool = False
+    """It is right only for the stamp that it was planned for, even from rest."""
+
+
+Planner: TypeAlias = Callable[[Sample, int], Plan]
+"""Takes the reference and the stamp (ns) at which the move begins. It may be called again."""
+
+
 @dataclass(eq=False)
 class Goal:
-    """`plan` takes the reference and the stamp (ns) at which the move begins."""
+    """A request and its progress. `on_begin` and `on_end` run on any thread, and must not wait."""
 
-    plan: Callable[[Sample, int], Trajectory]
+    plan: Planner
     tolerances: Tolerances
     on_end: Callable[["Goal"], None]
+    on_begin: Callable[["Goal"], None] = lambda _: None
     on_progress: Callable[["Goal"], None] = lambda _: None
 
     duration: float = 0.0
@@ -67,10 +92,20 @@ class Goal:
     max_error: float = 0.0
     outcome: Outcome | None = None
     message: str = ""
+    warning: str = ""
+    """How the plan differs from what was asked."""
+    remark: str = ""
+    """What went wrong on the way without ending it."""
+
+    def begin(self, plan: Plan) -> None:
+        """Note the plan that is about to run, and tell the goal's owner."""
+        self.duration, self.warning = plan.trajectory.duration, plan.warning
+        self.on_begin(self)
 
     def end(self, outcome: Outcome, message: str) -> None:
         """Record the outcome and tell the goal's owner."""
-        self.outcome, self.message = outcome, message
+        self.message = " ".join(filter(None, (message, self.warning, self.remark)))
+        self.outcome = outcome
         self.on_end(self)
 
     def judge(self, elapsed: float, errors: FloatArray, names: list[str]) -> None:

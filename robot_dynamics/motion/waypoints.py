@@ -1,6 +1,6 @@
 """Follow a list of timed points, as ROS's joint trajectory controller does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,6 +80,37 @@ class Waypoints:
         if found := first_outside_limits(robot, np.where(excused, inside, self.positions)):
             raise RobotDynamicsError(f"point {found[0]}: {found[1]}.")
 
+    @property
+    def latest_due(self) -> int:
+        """The index of the last point whose time is not ahead, or 0."""
+        return max(int(np.searchsorted(self.times, 0, side="right")) - 1, 0)
+
+    def shifted(self, robot: Robot, q: FloatArray, delay: float) -> "Waypoints":
+        """Return the points `delay` seconds later, with continuous joints turned nearest q."""
+        later = replace(self, times=self.times + delay)
+        turns = whole_turns(continuous_joints(robot), self.positions[later.latest_due], q)
+        return replace(later, positions=self.positions + turns)
+
+    def since(self, first: int) -> "Waypoints":
+        """Return the points from this index on."""
+        columns = {k: x[first:] for k, x in vars(self).items() if k != "named" and x is not None}
+        return replace(self, **columns)
+
+    def preceded_by(self, start: Sample) -> "Waypoints":
+        """Return the motion's points, with one more at time 0."""
+        pairs = zip(start, self.columns, strict=False)
+        return Waypoints(np.append(0.0, self.times), *(np.vstack(pair) for pair in pairs))
+
+    @property
+    def columns(self) -> list[FloatArray]:
+        """The positions, and as many of their rates as are known."""
+        rates = [] if self.velocities is None else [self.velocities, self.accelerations]
+        return [self.positions, *(column for column in rates if column is not None)]
+
+    def joined(self) -> Trajectory:
+        """Return the motion from the first point: by lines, cubics or quintics, as rates allow."""
+        return hermite(self.times - self.times[0], *self.columns)
+
     def _check_times(self) -> None:
         times = self.times
         if times[0] < 0:
@@ -125,38 +156,48 @@ def follow_waypoints(robot: Robot, now: Sample, points: Waypoints, delay: float)
     Points that are already due are skipped; if all are, the last is an ordinary goal.
     An arm whose motion would swing it wide on the way to the first point stops first.
     """
-    times = points.times + delay
-    ahead = times > 0
-    if not ahead.any():
+    points = points.shifted(robot, now.q, delay)
+    if points.times[-1] <= 0:
         return plan_move(robot, now, points.positions[-1])
-    latest_due = max(int(np.argmax(ahead)) - 1, 0)
-    turns = whole_turns(continuous_joints(robot), points.positions[latest_due], now.q)
-    columns = [(points.positions + turns)[ahead]]
-    for rates in points.velocities, points.accelerations:
-        if rates is None:
-            break
-        columns.append(rates[ahead])
-    times = times[ahead]
-    return _stopping_first(robot, now, times, columns) or _through(now, times, columns)
+    ahead = points.since(int(np.argmax(points.times > 0)))
+    return _stopping_first(robot, now, ahead) or ahead.preceded_by(now).joined()
 
 
-def _through(start: Sample, times: FloatArray, columns: list[FloatArray]) -> Trajectory:
-    """Join `start` to as many of the points as there are times."""
-    pairs = zip(start, columns, strict=False)
-    values = (np.vstack((first, rest[: len(times)])) for first, rest in pairs)
-    return hermite(np.append(0.0, times), *values)
+def merge_into(motion: Trajectory, elapsed: float, offset: Sample, time: float) -> Trajectory:
+    """Return a motion from `elapsed` on, plus an offset of position and velocity that fades."""
+    ends = np.array([0.0, min(time, motion.duration - elapsed)])
+    none = np.zeros((2, len(offset.q)))
+    fading = hermite(ends, np.array((offset.q, none[0])), np.array((offset.qd, none[0])), none)
+    return _Merged(motion, elapsed, fading)
 
 
-def _stopping_first(
-    robot: Robot, now: Sample, times: FloatArray, columns: list[FloatArray]
-) -> Trajectory | None:
+class _Merged(Trajectory):
+    def __init__(self, motion: Trajectory, elapsed: float, fading: Trajectory) -> None:
+        self.duration = motion.duration - elapsed
+        self._motion, self._elapsed, self._fading = motion, elapsed, fading
+
+    @property
+    def knots(self) -> FloatArray:
+        return np.union1d(np.maximum(self._motion.knots - self._elapsed, 0), self._fading.knots)
+
+    def _evaluate(self, t: FloatArray) -> FloatArray:
+        values = self._motion._evaluate(np.asarray(t + self._elapsed))
+        return values + self._fading._evaluate(np.asarray(np.minimum(t, self._fading.duration)))
+
+
+def _stopping_first(robot: Robot, now: Sample, points: Waypoints) -> Trajectory | None:
     """Return a stop and then the points, if there is time for it and it saves a wide swing."""
-    approach = sample_evenly(_through(now, times[:1], columns)).q
+    first = Waypoints(points.times[:1], *(column[:1] for column in points.columns))
+    approach = sample_evenly(first.preceded_by(now).joined()).q
     if not swings_wide(approach, approach[[0, -1]]):
         return None
     stop = plan_stop(robot, now)
-    if stop.duration >= times[0] / 2:
+    if stop.duration >= points.times[0] / 2:
         return None
-    at_rest, later = as_sample(robot, stop.sample(stop.duration).q), times - stop.duration
-    needed = np.vstack((now.q, sample_evenly(_through(at_rest, later[:1], columns)).q))
-    return after(stop, _through(at_rest, later, columns)) if swings_wide(approach, needed) else None
+    at_rest = as_sample(robot, stop.sample(stop.duration).q)
+
+    def from_rest(part: Waypoints) -> Trajectory:
+        return replace(part, times=part.times - stop.duration).preceded_by(at_rest).joined()
+
+    needed = np.vstack((now.q, sample_evenly(from_rest(first)).q))
+    return after(stop, from_rest(points)) if swings_wide(approach, needed) else None

@@ -65,7 +65,7 @@ def run_in_loop(
                 progress(period)
                 if controller:
                     state = State(t, period * dt, *simulator.measure())
-                    command = controller.command(state, reference_at(trajectory, t))
+                    command = controller.command(state, reference_at(trajectory, t, state.dt))
             simulator.wrenches = [wrench(t) for wrench in wrenches]
             simulator.step(command)
         except RobotDynamicsError as error:

@@ -88,6 +88,34 @@ def test_a_light_wrist_with_heavy_friction_arrives(damping, rate):
     assert np.abs(log.error[-200:]).max() < 1e-3
 
 
+LIGHT_DAMPED_WRIST = """
+convention: standard
+angle_unit: deg
+joints:
+  - {alpha: -90, d: 0.3, mass: 1, inertia: [0.002, 0.002, 0.002], damping: 3, limits: {effort: 30}}
+  - {alpha: 90, mass: 0.2, inertia: [5e-4, 5e-4, 5e-4], damping: 3, limits: {effort: 30}}
+  - {d: 0.3, mass: 0.5, inertia: [0.001, 0.001, 0.001], damping: 3, limits: {effort: 30}}
+"""
+
+
+@pytest.mark.parametrize("delay", [0.0, 0.002])
+@pytest.mark.parametrize("law", ["pd_gravity", "pid", "impedance"])
+def test_a_light_damped_wrist_does_not_chatter(tmp_path, law, delay):
+    (tmp_path / "wrist.yaml").write_text(LIGHT_DAMPED_WRIST)
+    robot, start = Robot.load(tmp_path / "wrist.yaml"), [0, 0.6, 0]
+    move = plan_move(robot, start, [0.5, 0.05, 0.3])
+    options = {"controller": law, "trajectory": move, "command_delay": delay}
+    log = simulate(robot, start, move.duration + 2, **options)
+    assert np.abs(log.qd[-100:]).max() < 0.01 and np.abs(log.error[-1]).max() < 1e-3
+
+
+def test_default_gains_bear_a_period_of_delay_where_two_axes_line_up():
+    robot, aligned = Robot.load("panda"), np.array([0, 0, 0, -1.5, 0, 1.5, 0])
+    options = {"trajectory": standing(aligned), "command_delay": 0.002}
+    log = simulate(robot, aligned + 1e-4, 1, controller="pd_gravity", **options)
+    assert np.abs(log.qd[-100:]).max() < 0.01
+
+
 def test_gravity_compensation_floats(ur5):
     assert np.ptp(simulate(ur5, START, 1, controller="gravity").q, axis=0).max() < 1e-9
 

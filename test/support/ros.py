@@ -176,11 +176,15 @@ class RosSystem:
 
     def call(self, kind, service, request=None, **fields):
         """Call a service, once it is there, and return the reply."""
+        return self.result(self.request(kind, service, request or kind.Request(**fields)), service)
+
+    def request(self, kind, service, request):
+        """Call a service, once it is there, and return the future of the reply."""
         if service not in self._clients:
             self._clients[service] = self.probe.create_client(kind, service)
         client = self._clients[service]
         self.wait_until(client.service_is_ready, f"the service {service}")
-        return self.result(client.call_async(request or kind.Request(**fields)), service)
+        return client.call_async(request)
 
     def send_goal(self, kind, action, goal, feedback=None):
         """Return the goal's handle. Feedback is added to the list `feedback`."""
@@ -199,9 +203,14 @@ class RosSystem:
 
     def set_parameters(self, node, /, **values):
         """Set the parameters as one, and return the result: `successful` and `reason`."""
+        return self.result(self.request_parameters(node, **values), "the parameters").result
+
+    def request_parameters(self, node, /, **values):
+        """Begin to set the parameters, and return the future of the reply."""
         parameters = [Parameter(k, value=v).to_parameter_msg() for k, v in values.items()]
         service = f"{node}/set_parameters_atomically"
-        return self.call(SetParametersAtomically, service, parameters=parameters).result
+        kind = SetParametersAtomically
+        return self.request(kind, service, kind.Request(parameters=parameters))
 
     def get_parameter(self, node, name):
         reply = self.call(GetParameters, f"{node}/get_parameters", names=[name])

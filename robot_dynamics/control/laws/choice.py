@@ -27,7 +27,7 @@ def make_law(choice: Any, **settings: Any) -> Law:
 
     A class is given those of `settings` that its constructor names.
     """
-    found = _find(choice) if isinstance(choice, str) else choice
+    found = find_law(choice) if isinstance(choice, str) else choice
     if inspect.isclass(found):
         try:
             accepted = inspect.signature(found).parameters
@@ -43,7 +43,8 @@ def make_law(choice: Any, **settings: Any) -> Law:
     return found
 
 
-def _find(name: str) -> Any:
+def find_law(name: str, source: bytes | None = None) -> Any:
+    """Return the law or class of this name. A file's `source` may have been read already."""
     if name in LAWS:
         return LAWS[name]
     place, _, attribute = name.rpartition(":")
@@ -52,7 +53,8 @@ def _find(name: str) -> Any:
             f"{unknown_name('control law', name, LAWS)} Your own is module:name or file.py:name."
         )
     try:
-        module = _run_file(Path(place)) if place.endswith(".py") else importlib.import_module(place)
+        is_file = place.endswith(".py")
+        module = _run_file(Path(place), source) if is_file else importlib.import_module(place)
     except (Exception, SystemExit) as error:
         raise RobotDynamicsError(f"the law {name!r} can't be loaded: {error!r}") from error
     if not hasattr(module, attribute):
@@ -61,10 +63,11 @@ def _find(name: str) -> Any:
     return getattr(module, attribute)
 
 
-def _run_file(path: Path) -> ModuleType:
+def _run_file(path: Path, source: bytes | None) -> ModuleType:
     """Run the file as it is now, so that choosing a law again picks up an edit."""
     module = ModuleType(f"robot_dynamics_law_{path.stem}")
     module.__file__ = str(path.expanduser())
     sys.modules[module.__name__] = module
-    exec(compile(path.expanduser().read_bytes(), module.__file__, "exec"), vars(module))
+    source = path.expanduser().read_bytes() if source is None else source
+    exec(compile(source, module.__file__, "exec"), vars(module))
     return module

@@ -1,8 +1,11 @@
 """Cartesian impedance control."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from robot_dynamics.algorithms.friction import friction_coefficients
 from robot_dynamics.checks import amounts, positive
 from robot_dynamics.control.laws.law import State
 from robot_dynamics.errors import RobotDynamicsError
@@ -40,8 +43,10 @@ class CartesianImpedance:
 
     def __call__(self, robot: Robot, state: State, reference: Sample) -> FloatArray:
         robot.forward_dynamics(state.q, state.qd, state.qd)  # Explains a singular mass matrix.
-        # In the coordinates z = L^T q, where M = L L^T, the arm is a unit mass.
-        root_mass = np.linalg.cholesky(robot.mass_matrix(state.q))
+        # In the coordinates z = L^T q, where M = L L^T, the arm is a unit mass. Within one period
+        # a joint's damping resists like more mass, which lets a light joint be held stiffly.
+        damping = np.diag(_damping(robot))
+        root_mass = np.linalg.cholesky(robot.mass_matrix(state.q) + damping * state.dt)
         jacobian = robot.jacobian(state.q, self._frame)
         task = np.linalg.solve(root_mass, jacobian.T)
         position_error = (reference.q - state.q) @ root_mass
@@ -56,10 +61,12 @@ class CartesianImpedance:
         )
 
         rate = min(_POSTURE_BANDWIDTH, fastest)
-        posture = rate * rate * position_error + 2 * rate * velocity_error
         directions, gains, _ = np.linalg.svd(jacobian, full_matrices=False)
         felt = task @ directions[:, gains > _NEARLY_STILL * gains[0]]
-        posture -= felt @ np.linalg.solve(felt.T @ felt, posture @ felt)
+        unfelt = np.eye(robot.dof) - felt @ np.linalg.solve(felt.T @ felt, felt.T)
+        drag = damping @ np.linalg.solve(root_mass.T, unfelt @ position_error)
+        wanted = rate * position_error + 2 * velocity_error + np.linalg.solve(root_mass, drag)
+        posture = rate * unfelt @ wanted
 
         feedforward = robot.inverse_dynamics(state.q, state.qd, reference.qdd)
         feedback = root_mass @ (modes @ (spring + damper) + posture)
@@ -71,6 +78,11 @@ class CartesianImpedance:
         pose, wanted = (robot.forward_kinematics(x, self._frame) for x in (q, wanted_q))
         turn = Rotation.from_matrix(wanted[:3, :3] @ pose[:3, :3].T).as_rotvec()
         return np.append(wanted[:3, 3] - pose[:3, 3], turn)
+
+
+@lru_cache(maxsize=8)
+def _damping(robot: Robot) -> FloatArray:
+    return friction_coefficients(robot.model)[0].astype(float)
 
 
 def _per_axis(name: str, value: ArrayLike) -> FloatArray:

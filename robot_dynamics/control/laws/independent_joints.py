@@ -1,7 +1,6 @@
 """Laws that treat each joint on its own. Their gains are in N m/rad, or N/m."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,14 +13,16 @@ from robot_dynamics.motion.trajectory import Sample
 from robot_dynamics.robot import Robot
 
 _INTEGRAL_SHARE = 0.2
-"""The integral's corner frequency, as a share of the bandwidth. It is lowered for a joint that can
-be much heavier than its gains assume, to a quarter of where the loop turns unstable."""
-_DAMPING_MARGIN = 0.85
-"""The most for Kd dt M^-1. The loop is stable up to 2, or 1 if commands come a period late."""
-_STIFFNESS_MARGIN = 1.4
-"""Kp is made as if for this larger Kd: it stays far from its own bound, and sets the error."""
+"""The integral's corner frequency, as a share of the bandwidth."""
+_MOST_INTEGRAL = 0.5
+"""Of Ki M / (Kp Kd). The loop turns unstable at 1."""
+_MOST_DAMPING = 0.8
+"""Of Kd dt M^-1. A sampled loop is stable up to 2, or up to 1 if commands come a period late."""
+_MOST_STIFFNESS = 0.12
+"""Of Kp dt^2 M^-1, which that damping keeps from ringing."""
+_NEGLIGIBLE = 1e-12
 _LEAST_LATENCY = 1e-3
-"""A faster loop than this (s) gets no stiffer gains: its messages are no faster."""
+"""A loop with a shorter period (s) gets no stiffer gains: its messages are no faster."""
 
 
 class GravityCompensation:
@@ -34,22 +35,35 @@ class GravityCompensation:
 class _IndependentJoints(FeedbackLaw):
     """Each joint is taken for m q'' + d q' = tau, with its own damping d.
 
-    Kp = m w^2 + d w and Kd = 2 m w then give it the poles -w and -(w + d / m).
+    Kp = m w^2 + d w and Kd = 2 m w then give it the poles -w and -(w + d / m). But a joint can feel
+    far less than m when its neighbours give way. So Kp is lowered for the worst pose, and Kd and
+    Ki for the present one, to what the sampled loop can bear.
     """
 
     def _choose_gains(
         self, robot: Robot, bandwidth: float, dt: float, given: dict[str, FloatArray]
     ) -> Gains:
-        damping, inertias = friction_coefficients(robot.model)[0].astype(float), _inertias(robot)
-        damping_per_sample = 2 * max(self._damping_ratio, 0.1) * bandwidth * max(dt, _LEAST_LATENCY)
-        inertia = inertias.within(_STIFFNESS_MARGIN / damping_per_sample)
-        kp = given.get("kp", inertia * bandwidth * bandwidth + damping * bandwidth)
-        momentum = np.sqrt(damping * damping / 4 + kp * inertia) - damping / 2  # m w, for this Kp
-        share = inertias.within(_DAMPING_MARGIN / damping_per_sample) / inertia
-        kd = given.get("kd", 2 * self._damping_ratio * momentum * (1 if "kp" in given else share))
-        heaviest = np.maximum(inertias.heaviest, inertia)
-        corner = np.minimum(_INTEGRAL_SHARE * bandwidth, (kd + damping) / heaviest / 4)
-        return Gains(kp, kd, given.get("ki", kp * corner))
+        self._period = max(dt, _LEAST_LATENCY)
+        self._damping = damping = friction_coefficients(robot.model)[0].astype(float)
+        self._damped = np.diag(damping * self._period / 2 + _NEGLIGIBLE)
+        mean, lightest = _inertias(robot)
+        stiffest = _MOST_STIFFNESS / self._period**2 * lightest
+        kp = given.get("kp", np.minimum(mean * bandwidth**2, stiffest) + damping * bandwidth)
+        momentum = np.sqrt(damping * damping / 4 + kp * mean) - damping / 2  # m w, for this Kp
+        kd = given.get("kd", 2 * self._damping_ratio * momentum)
+        return Gains(kp, kd, given.get("ki", kp * _INTEGRAL_SHARE * bandwidth))
+
+    def _gains_at(self, robot: Robot, state: State) -> Gains:
+        kp, kd, ki = self._tune(robot, state.dt)
+        if {"kd", "ki"} <= self._given.keys():
+            return Gains(kp, kd, ki)
+        matrix = robot.mass_matrix(state.q) + self._damped
+        if "kd" not in self._given:
+            kd = np.minimum(kd, _MOST_DAMPING / self._period * _least_inertias(matrix))
+        if "ki" not in self._given:
+            time_constants = np.abs(matrix) @ (1 / (kd + self._damping + _NEGLIGIBLE))
+            ki = np.minimum(ki, _MOST_INTEGRAL * kp / time_constants)
+        return Gains(kp, kd, ki)
 
 
 class PDGravity(_IndependentJoints):
@@ -63,10 +77,10 @@ class PDGravity(_IndependentJoints):
         kp: ArrayLike | None = None,
         kd: ArrayLike | None = None,
     ) -> None:
-        super().__init__(bandwidth, damping_ratio, kp=kp, kd=kd)
+        super().__init__(bandwidth, damping_ratio, kp=kp, kd=kd, ki=0.0)
 
     def __call__(self, robot: Robot, state: State, reference: Sample) -> FloatArray:
-        kp, kd, _ = self._tune(robot, state.dt)
+        kp, kd, _ = self._gains_at(robot, state)
         feedback = kp * (reference.q - state.q) + kd * (reference.qd - state.qd)
         return feedback + holding_torque(robot, state.q)
 
@@ -90,7 +104,7 @@ class PID(_IndependentJoints):
         super().__init__(bandwidth, damping_ratio, kp=kp, kd=kd, ki=ki)
 
     def __call__(self, robot: Robot, state: State, reference: Sample) -> FloatArray:
-        kp, kd, ki = self._tune(robot, state.dt)
+        kp, kd, ki = self._gains_at(robot, state)
         if self._integral is None:
             self._integral = holding_torque(robot, state.q) * (ki > 0)
         error = reference.q - state.q
@@ -99,32 +113,17 @@ class PID(_IndependentJoints):
         return torque
 
 
-class _Inertias(NamedTuple):
-    """Inertias to make gains for, from each joint's mean down, and how mobile each leaves the arm.
-
-    A joint can feel far less than its diagonal inertia when its neighbours give way. A mobility is
-    the largest eigenvalue of diag(inertia) M^-1 over the arm's range.
-    """
-
-    candidates: FloatArray
-    mobilities: FloatArray
-    heaviest: FloatArray
-
-    def within(self, mobility: float) -> FloatArray:
-        """Return the largest inertias that have no more than this mobility."""
-        too_mobile = self.mobilities > mobility
-        return self.candidates[min(int(too_mobile.sum()), len(self.candidates) - 1)]
-
-
 @lru_cache(maxsize=8)
-def _inertias(robot: Robot) -> _Inertias:
-    """This takes milliseconds, so a running loop must find it done."""
-    matrices = robot.mass_matrix(spread_configurations(robot.model, 64))
-    diagonals = np.diagonal(matrices, axis1=1, axis2=2)
-    inverses = np.linalg.pinv(matrices, hermitian=True)
-    least = 1 / np.maximum(np.diagonal(inverses, axis1=1, axis2=2).max(axis=0), 1e-12)
-    ceilings = np.outer(64 * 0.85 ** np.arange(56), least)
-    candidates = np.maximum(np.minimum(diagonals.mean(axis=0), ceilings), 1e-12)
-    scaled = (inverses * np.outer(root, root) for root in np.sqrt(candidates))
-    mobilities = np.array([np.linalg.eigvalsh(matrices).max() for matrices in scaled])
-    return _Inertias(candidates, mobilities, diagonals.max(axis=0))
+def _inertias(robot: Robot) -> tuple[FloatArray, FloatArray]:
+    """Return each joint's mean inertia, and the least that it can feel. This takes a while."""
+    poses = spread_configurations(robot.model, 64)
+    matrices = robot.mass_matrix(poses) + _NEGLIGIBLE * np.eye(robot.dof)
+    mean = np.diagonal(matrices, axis1=1, axis2=2).mean(axis=0)
+    return mean, _least_inertias(matrices).min(axis=0)
+
+
+def _least_inertias(mass_matrix: FloatArray) -> FloatArray:
+    """Return m such that diag(m) M^-1 has no eigenvalue above 1, by Gershgorin's theorem."""
+    mobility = np.abs(np.linalg.inv(mass_matrix))
+    roots = np.sqrt(np.diagonal(mobility, axis1=-2, axis2=-1))
+    return 1 / (roots * (mobility / roots[..., np.newaxis, :]).sum(axis=-1))

@@ -10,6 +10,7 @@ from robot_dynamics.errors import list_names
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.nodes.common.node import RobotNode
 from robot_dynamics.nodes.common.timers import wall_timer
+from robot_dynamics.nodes.common.wire import send
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 Health = tuple[bytes, str, Mapping[str, str]]
@@ -35,14 +36,16 @@ class Diagnostics:
         self._since = time.monotonic()
 
     def _publish(self) -> None:
-        node, cycles = self._node, len(self._torques)
-        saturated = np.abs(np.reshape(self._torques, (cycles, node.robot.dof))) >= self._limits
+        node, torques = self._node, self._torques[:]  # Another thread may be counting.
+        cycles, seconds = len(torques), time.monotonic() - self._since
+        self._start_period()
+        saturated = np.abs(np.reshape(torques, (cycles, node.robot.dof))) >= self._limits
         names = list_names(np.array(node.joints.names)[saturated.any(axis=0)])
         level, message, more = self._health()
         if names and level == OK:
             level, message = WARN, f"At the effort limit: {names}."
         values = {
-            "loop_rate": f"{cycles / (time.monotonic() - self._since):.1f}",
+            "loop_rate": f"{cycles / seconds:.1f}",
             "saturation": f"{saturated.any(axis=1).sum() / max(cycles, 1):.3f}",
             "saturated_joints": names,
             **more,
@@ -56,5 +59,4 @@ class Diagnostics:
         )
         report = DiagnosticArray(status=[status])
         report.header.stamp = node.get_clock().now().to_msg()
-        self._publisher.publish(report)
-        self._start_period()
+        send(self._publisher, report)

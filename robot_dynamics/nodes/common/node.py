@@ -2,9 +2,12 @@
 
 import math
 import os
+import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -26,8 +29,6 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For a reader that wants only the last message. It matches a publisher of either reliability."""
 
-_WARNING_INTERVAL = 5.0
-
 
 class RobotNode(Node):
     """A node that serves one robot.
@@ -37,11 +38,14 @@ class RobotNode(Node):
     """
 
     def __init__(self, name: str, parameters: Sequence[Parameter] = ()) -> None:
+        self.companions: list[Node] = []
+        """More nodes of this process, which spin and end with this one."""
+        self.served_apart: list[Any] = []
+        """The subscriptions and services that an `OwnThread` serves, and no executor sees."""
+        self._postponed: deque[Callable[[], None]] = deque()
         super().__init__(name)
         if LAUNCHED not in os.environ:
             self.get_logger().info(discovery.describe(os.environ))
-        self.companions: list[Node] = []
-        """More nodes of this process, which spin and end with this one."""
         self.settings: dict[str, Any] = {}
         self._table: dict[str, Parameter] = {}
         self._last_warned: dict[str, float] = {}
@@ -54,6 +58,25 @@ class RobotNode(Node):
         self._declare(parameters, self.robot.dof)
         self.add_on_set_parameters_callback(self._set_settings)
 
+    @property
+    def subscriptions(self) -> Iterator[Any]:
+        return (entry for entry in super().subscriptions if entry not in self.served_apart)
+
+    @property
+    def services(self) -> Iterator[Any]:
+        return (entry for entry in super().services if entry not in self.served_apart)
+
+    def later(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """From any thread, and without waiting, have the executor call a function."""
+        self._postponed.append(partial(function, *arguments))
+        if (executor := self.executor) is not None:
+            executor.create_task(self.catch_up)
+
+    def catch_up(self) -> None:
+        """Call what was left for `later`, in order. That may have been before the node spun."""
+        while self._postponed:
+            self._postponed.popleft()()
+
     def reconfigure(self, settings: Mapping[str, Any], changed: set[str]) -> None:
         """Act on new values of live parameters, or raise a RobotDynamicsError to refuse them.
 
@@ -64,19 +87,32 @@ class RobotNode(Node):
         """Return whether the node may end. After a stop signal it spins on until it may."""
         return True
 
+    def finish(self) -> None:
+        """Do the last things, once the spinning has ended for any reason."""
+
     def destroy_node(self) -> None:
         for companion in self.companions:
             companion.destroy_node()
         super().destroy_node()
 
-    def warn_throttled(self, subject: str, message: str) -> None:
-        """Log a warning, unless one on this subject went out in the last five wall seconds."""
+    def warn_throttled(self, subject: str, message: str, interval: float = 5.0) -> None:
+        """Log a warning, unless one on this subject went out within `interval` wall seconds."""
         now = time.monotonic()
-        if now - self._last_warned.get(subject, -math.inf) >= _WARNING_INTERVAL:
+        if now - self._last_warned.get(subject, -math.inf) >= interval:
             self._last_warned[subject] = now
-            self.get_logger().warning(message)
+            if threading.current_thread() is threading.main_thread():
+                self._warn(message)
+            else:  # Writing a line may block, and that thread may be a control loop.
+                self.later(self._warn, message)
 
-    def listen(self, kind: type, topic: str, callback: Callable[[Any], None], qos: Any = 10) -> Any:
+    def listen(
+        self,
+        kind: type,
+        topic: str,
+        callback: Callable[[Any], None],
+        qos: Any = 10,
+        raw: bool = False,
+    ) -> Any:
         """Subscribe. A RobotDynamicsError in `callback` drops the message, with a warning."""
 
         def guarded(message: Any) -> None:
@@ -85,7 +121,10 @@ class RobotNode(Node):
             except RobotDynamicsError as error:
                 self.warn_throttled(topic, f"Dropped a message on {topic}: {error}")
 
-        return self.create_subscription(kind, topic, guarded, qos)
+        return self.create_subscription(kind, topic, guarded, qos, raw=raw)
+
+    def _warn(self, message: str) -> None:
+        self.get_logger().warning(message)
 
     def _declare(self, parameters: Iterable[Parameter], dof: int | None) -> None:
         for parameter in parameters:

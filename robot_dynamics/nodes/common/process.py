@@ -93,6 +93,8 @@ def _spin(node: Node, stop: StopSignals) -> int:
             spin_until(node.wind_down)
     finally:
         end_within(GRACE)
+        if isinstance(node, RobotNode):
+            node.finish()
         for each in nodes:
             executor.remove_node(each)
         executor.shutdown()

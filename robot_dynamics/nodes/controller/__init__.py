@@ -1,5 +1,6 @@
 """The controller node: one torque command for each joint state.
 
-Start with `node`. `goals` and `follow_joint_trajectory` are the ways in, `requests` turns their
-messages into plans, and `outputs` publishes.
+Start with `node`, which says what runs on which thread. `cycle` is the control loop. `goals` has
+the ways in, with `actions` and `follow_joint_trajectory`; `requests` turns their messages into
+plans, `outputs` publishes, and `files` records and plays.
 """

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from control_msgs.action import FollowJointTrajectory
-from trajectory_msgs.msg import JointTrajectoryPoint
 
-from robot_dynamics.control.goal import Goal, Outcome, Tolerances
-from robot_dynamics.control.pilot import Pilot
+from robot_dynamics.control.goal import Goal, Outcome, Planner, Tolerances
+from robot_dynamics.control.live.pilot import Pilot
 from robot_dynamics.errors import RobotDynamicsError, unknown_name
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.motion import Sample, Trajectory
-from robot_dynamics.nodes.common.messages import floats, from_stamp, to_stamp
+from robot_dynamics.nodes.common.messages import from_stamp, to_stamp
 from robot_dynamics.nodes.common.node import RobotNode
+from robot_dynamics.nodes.common.trajectories import to_duration
+from robot_dynamics.nodes.controller.outputs import tracking_points
 from robot_dynamics.nodes.controller.requests import Requests
 
 _Result = FollowJointTrajectory.Result
@@ -36,8 +36,8 @@ class FollowAdapter:
     def __init__(self, node: RobotNode, pilot: Pilot, requests: Requests) -> None:
         self._names, self._pilot, self._requests = node.joints.names, pilot, requests
 
-    def plan(self, request: Any, now: Sample, stamp: int) -> Trajectory:
-        return self._requests.trajectory(request.trajectory, now, stamp)
+    def planner(self, request: Any, tolerances: Tolerances) -> Planner | None:
+        return self._requests.trajectory(request.trajectory, tolerances)
 
     def tolerances(self, request: Any, defaults: Tolerances) -> Tolerances:
         settling_time = from_stamp(request.goal_time_tolerance) * 1e-9
@@ -48,15 +48,11 @@ class FollowAdapter:
         )
 
     def feedback(self, goal: Goal) -> Any:
-        (q, qd, qdd), state = self._pilot.reference, self._pilot.state
-        feedback = FollowJointTrajectory.Feedback(
-            joint_names=self._names,
-            desired=_point(q, qd),
-            actual=_point(state.q, state.qd),
-            error=_point(q - state.q, qd - state.qd),
-        )
+        feedback = FollowJointTrajectory.Feedback(joint_names=self._names)
         feedback.header.stamp = to_stamp(self._pilot.stamp)
-        feedback.desired.accelerations = floats(qdd)
+        feedback.desired, feedback.actual, feedback.error = tracking_points(self._pilot)
+        feedback.desired.time_from_start = to_duration(goal.elapsed)
+        feedback.actual.time_from_start = to_duration(goal.elapsed)
         return feedback
 
     def result(self, goal: Goal) -> Any:
@@ -82,7 +78,3 @@ def _tolerance(name: str, value: float, default: float) -> float:
             f"the tolerance {value} ({name}) must be positive, 0 for the default or -1 for none."
         )
     return math.inf if value == -1 else value or default
-
-
-def _point(q: FloatArray, qd: FloatArray) -> JointTrajectoryPoint:
-    return JointTrajectoryPoint(positions=floats(q), velocities=floats(qd))

@@ -1,8 +1,9 @@
-"""The controller's ways in: two topics and two actions, all over the same `Pilot`."""
+"""The controller's ways in: two topics and two actions, all over the same `GoalQueue`."""
 
+import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionServer, CancelResponse
@@ -10,78 +11,43 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 from trajectory_msgs.msg import JointTrajectory
 
-from robot_dynamics.control.goal import Goal, Outcome, Tolerances
-from robot_dynamics.control.pilot import Pilot
+from robot_dynamics.control.goal import FAULTS, Goal, Outcome, Planner, Tolerances
+from robot_dynamics.control.live.goal_queue import GoalQueue
+from robot_dynamics.control.live.pilot import Pilot
 from robot_dynamics.errors import RobotDynamicsError
-from robot_dynamics.motion import Sample, Trajectory
+from robot_dynamics.motion.waypoints import Waypoints
 from robot_dynamics.nodes.common.node import RobotNode
 from robot_dynamics.nodes.common.timers import Silence
+from robot_dynamics.nodes.controller.actions import ActionAdapter, MoveToAdapter
 from robot_dynamics.nodes.controller.requests import Requests
 from robot_dynamics_interfaces.action import MoveTo
 
 _PATIENCE = 10.0
 """How long (s) a goal waits for the robot, which may still be starting."""
 _RESULT_LIFETIME = 30
-_FAULTS = (Outcome.INVALID, Outcome.INVALID_JOINTS, Outcome.WRONG_STAMP)
-
-
-class ActionAdapter(Protocol):
-    """What differs between two action types."""
-
-    kind: type
-    name: str
-
-    def plan(self, request: Any, now: Sample, stamp: int) -> Trajectory: ...
-    def tolerances(self, request: Any, defaults: Tolerances) -> Tolerances: ...
-    def feedback(self, goal: Goal) -> Any: ...
-    def result(self, goal: Goal) -> Any: ...
-
-
-class MoveToAdapter:
-    """The action `controller/move_to`."""
-
-    kind: type = MoveTo
-    name = "controller/move_to"
-
-    def __init__(self, requests: Requests) -> None:
-        self._requests = requests
-
-    def plan(self, request: Any, now: Sample, stamp: int) -> Trajectory:
-        return self._requests.move_to(request, now, stamp)
-
-    def tolerances(self, request: Any, defaults: Tolerances) -> Tolerances:
-        return defaults
-
-    def feedback(self, goal: Goal) -> Any:
-        progress = min(goal.elapsed / goal.duration, 1.0) if goal.duration else 1.0
-        return MoveTo.Feedback(progress=float(progress), error=goal.error)
-
-    def result(self, goal: Goal) -> Any:
-        outcome = goal.outcome if goal.outcome and goal.outcome not in _FAULTS else Outcome.INVALID
-        return MoveTo.Result(
-            success=outcome is Outcome.REACHED,
-            status=outcome.name,
-            message=goal.message,
-            duration=float(goal.duration),
-            final_error=goal.error,
-            max_error=goal.max_error,
-        )
+_STREAM_INTERVAL = 0.5
+"""Every slowed goal is warned of, unless they come in a stream faster than this (s)."""
 
 
 class Goals:
-    """Hands goals to the pilot once `is_ready()`. Until then the newest one waits."""
+    """Hands goals to the queue once `is_ready()`. Until then the newest one waits.
+
+    All of this runs on the executor's thread.
+    """
 
     def __init__(self, node: RobotNode, pilot: Pilot, is_ready: Callable[[], bool]) -> None:
         self._node, self._pilot, self._is_ready = node, pilot, is_ready
+        self._queue = GoalQueue(pilot)
         self._waiting: Goal | None = None
-        self._waited = Silence()
+        self._waited, self._patience = Silence(), _PATIENCE
+        self._closed_because = ""
         self._by_id: dict[bytes, tuple[Goal, Future]] = {}
-        requests = Requests(node, lambda: pilot.controller.robot)
+        self._requests = requests = Requests(node, lambda: pilot.controller.robot)
         self._listen(JointTrajectory, "controller/joint_trajectory", requests.trajectory)
         self._listen(
             PoseStamped,
             "controller/goal_pose",
-            lambda pose, *start: requests.move_to(MoveTo.Goal(pose=pose), *start),
+            lambda pose, _: requests.move_to(MoveTo.Goal(pose=pose)),
         )
         self._serve(MoveToAdapter(requests))
         try:
@@ -91,25 +57,60 @@ class Goals:
         else:
             self._serve(FollowAdapter(node, pilot, requests))
 
+    def play(self, name: str, points: Waypoints) -> None:
+        """Run the points of a file, however long the arm takes to come."""
+
+        def tell(goal: Goal) -> None:
+            if goal.outcome is Outcome.REACHED:
+                self._node.get_logger().info(f"Played {name}.")
+            else:
+                self._node.get_logger().error(f"Playing {name} failed: {goal.message}")
+
+        self._waiting = self._goal(self._requests.points(points), self._tolerances(), tell)
+        self._patience = math.inf
+
+    def close(self, reason: str) -> None:
+        """Fail every goal and all that still come, and brake."""
+        self._closed_because = reason
+        self._drop_waiting(Outcome.INTERRUPTED, reason)
+        self._queue.stop(Outcome.INTERRUPTED, reason)
+
     def tick(self) -> None:
         """Send feedback, and start or give up a waiting goal. Called every WATCH_INTERVAL."""
-        if running := self._pilot.goal:
+        for running in list(self._pilot.goals):
             running.on_progress(running)
         if self._waiting and self._is_ready():
             goal, self._waiting = self._waiting, None
-            self._pilot.start(goal)
+            self._queue.submit(goal)
         elif self._waiting:
             self._waited.tick()
-            if self._waited.seconds > _PATIENCE:
+            if self._waited.seconds > self._patience:
                 message = "There is no robot: no joint_states come, or nothing reads the commands."
                 self._drop_waiting(Outcome.INTERRUPTED, message)
 
+    def _goal(
+        self, planner: Planner | None, tolerances: Tolerances, on_end: Callable[[Goal], None]
+    ) -> Goal:
+        """Return the goal. With no planner it is a stop, and is reached when the arm rests."""
+
+        def warn(goal: Goal) -> None:
+            if goal.warning:
+                self._node.warn_throttled("over_limits", goal.warning, interval=_STREAM_INTERVAL)
+
+        plan = planner or self._queue.plan_stop
+        return Goal(plan, tolerances, partial(self._node.later, on_end), on_begin=warn)
+
     def _submit(self, goal: Goal) -> None:
         self._drop_waiting(Outcome.REPLACED, "A new goal took over.")
-        if self._is_ready():
-            self._pilot.start(goal)
+        is_stop = goal.plan == self._queue.plan_stop
+        if self._closed_because:
+            goal.end(Outcome.INTERRUPTED, self._closed_because)
+        elif is_stop and (self._pilot.goals or self._is_ready()):
+            self._queue.stop(Outcome.REPLACED, "An empty trajectory stopped the arm.", goal)
+        elif self._is_ready():
+            self._queue.submit(goal)
         else:
-            self._waiting = goal
+            self._waiting, self._patience = goal, _PATIENCE
             self._waited.end()
 
     def _drop_waiting(self, outcome: Outcome, message: str) -> None:
@@ -117,20 +118,21 @@ class Goals:
         if goal is not None:
             goal.end(outcome, message)
 
-    def _default_tolerances(self) -> Tolerances:
+    def _tolerances(self) -> Tolerances:
         settings = self._node.settings
         names = ("path_tolerance", "goal_tolerance", "goal_time_tolerance")
         return Tolerances.of_position(self._node.robot.dof, *(settings[name] for name in names))
 
-    def _listen(self, kind: type, topic: str, plan: Callable[..., Trajectory]) -> None:
+    def _listen(self, kind: type, topic: str, planner: Callable[..., Planner | None]) -> None:
         def tell(goal: Goal) -> None:
-            if goal.outcome in _FAULTS:
+            if goal.outcome in FAULTS:
                 self._node.warn_throttled(topic, f"Dropped a message on {topic}: {goal.message}")
             elif goal.outcome not in (Outcome.REACHED, Outcome.REPLACED):
                 self._node.get_logger().warning(f"The move from {topic} failed: {goal.message}")
 
         def submit(message: Any) -> None:
-            self._submit(Goal(partial(plan, message), self._default_tolerances(), tell))
+            tolerances = self._tolerances()
+            self._submit(self._goal(planner(message, tolerances), tolerances, tell))
 
         self._node.listen(kind, topic, submit)
 
@@ -148,18 +150,16 @@ class Goals:
         )
 
     def _accept(self, adapter: ActionAdapter, handle: Any) -> None:
-        ended = Future(executor=self._node.executor)
-        goal = Goal(
-            partial(adapter.plan, handle.request),
-            self._default_tolerances(),
-            on_end=ended.set_result,
-            on_progress=lambda goal: handle.publish_feedback(adapter.feedback(goal)),
-        )
-        self._by_id[bytes(handle.goal_id.uuid)] = goal, ended
+        ended, tolerances, fault = Future(executor=self._node.executor), self._tolerances(), ""
         try:
-            goal.tolerances = adapter.tolerances(handle.request, goal.tolerances)
+            tolerances = adapter.tolerances(handle.request, tolerances)
         except RobotDynamicsError as error:
-            goal.end(Outcome.INVALID, str(error))
+            fault = str(error)
+        goal = self._goal(adapter.planner(handle.request, tolerances), tolerances, ended.set_result)
+        goal.on_progress = lambda goal: handle.publish_feedback(adapter.feedback(goal))
+        self._by_id[bytes(handle.goal_id.uuid)] = goal, ended
+        if fault:
+            goal.end(Outcome.INVALID, fault)
         else:
             self._submit(goal)
         handle.execute()
@@ -183,5 +183,5 @@ class Goals:
         if goal is self._waiting:
             self._drop_waiting(Outcome.CANCELED, "Canceled.")
         else:
-            self._pilot.cancel()
+            self._queue.cancel(goal)
         return CancelResponse.ACCEPT

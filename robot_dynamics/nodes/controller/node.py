@@ -1,128 +1,116 @@
-"""The controller node: one command for each joint state, towards the running goal."""
+"""The controller node. Whatever may take long has a thread, so that the control loop never waits.
 
+| Thread       | Work                                           |
+| ------------ | ---------------------------------------------- |
+| `cycle`      | A command for each state                       |
+| the executor | Goals in, stops, feedback, logs, the recording |
+| `GoalQueue`  | Planning                                       |
+| parameters   | Loading and compiling a law                    |
+"""
+
+import gc
+import os
+import sys
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-from sensor_msgs.msg import JointState
-
 from robot_dynamics.control.controller import Controller
-from robot_dynamics.control.laws.choice import make_law
-from robot_dynamics.control.laws.computed_torque import ComputedTorque
-from robot_dynamics.control.pilot import Pilot
-from robot_dynamics.control.state_stream import Arrival, StateStream
-from robot_dynamics.control.warm_up import try_out, warm_up_planning
-from robot_dynamics.errors import RobotDynamicsError
-from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.motion.joint_move import continuous_joints, whole_turns
-from robot_dynamics.nodes.common.diagnostics import ERROR, OK, WARN, Diagnostics, Health
-from robot_dynamics.nodes.common.messages import from_stamp
-from robot_dynamics.nodes.common.node import NEWEST, RobotNode
+from robot_dynamics.control.laws.choice import LAWS, make_law
+from robot_dynamics.control.laws.permission import LawPermission
+from robot_dynamics.control.live.parking import Parking
+from robot_dynamics.control.live.pilot import Pilot
+from robot_dynamics.control.live.warm_up import try_out, warm_up
+from robot_dynamics.nodes import STOP_TIME
+from robot_dynamics.nodes.common import discovery
+from robot_dynamics.nodes.common.node import RobotNode
+from robot_dynamics.nodes.common.own_thread import OwnThread
 from robot_dynamics.nodes.common.parameters import load as load_parameters
-from robot_dynamics.nodes.common.timers import WATCH_INTERVAL, Silence, wall_timer
+from robot_dynamics.nodes.common.timers import WATCH_INTERVAL, wall_timer
+from robot_dynamics.nodes.controller.cycle import Cycle
+from robot_dynamics.nodes.controller.files import Recorder, read_points
 from robot_dynamics.nodes.controller.goals import Goals
 from robot_dynamics.nodes.controller.outputs import Outputs
 from robot_dynamics.nodes.controller.parameters import LAW_NAMES, PARAMETERS, law_settings
 
-_LARGEST_ERROR_TO_HAND_OVER = 0.05
-"""A new law that inherits a larger error (rad or m) holds the arm where it is instead."""
-_WILD = 1e9
+_SWITCH_INTERVAL = 1e-4
+"""How long (s) the loop waits each time that it needs the GIL. Python's default is 5 ms."""
+_MOST_PATIENCE = 3.0
+_TIME_TO_END = 4
 
 
 class ControllerNode(RobotNode):
-    """A shell round `Pilot`. Its time is the states' stamps."""
+    """A shell round `control.live`. Its time is the states' stamps."""
 
     def __init__(self) -> None:
         super().__init__("controller", PARAMETERS)
-        controller = self._controller(self.settings)
-        warm_up_planning(controller.robot)
-        continuous = continuous_joints(self.robot)
-        self._continuous = continuous if continuous.any() else None
-        self._stream, self._silence = StateStream(), Silence()
-        self._torque: FloatArray = np.zeros(self.robot.dof)
-        self._errors: list[FloatArray] = []
-        self._law_failure = ""
+        settings = self.settings
+        self.robot.compiled.dynamics.check_mass()
+        is_local = discovery.is_local(os.environ)
+        self._permission = LawPermission(settings["law"], settings["law_paths"], is_local)
+        self._law = self._permission.find(settings["law"])
+        controller = self._controller(self._law, settings)
+        warm_up(controller.robot)
+        to_play = read_points(settings["play"], self.robot) if settings["play"] else None
 
-        self._outputs = Outputs(self)
-        self._pilot = Pilot(controller, self._outputs.plan)
-        self._goals = Goals(self, self._pilot, self._is_ready)
-        self._diagnostics = Diagnostics(self, self._health)
-        self.listen(JointState, "joint_states", self._on_state, NEWEST)
+        outputs = Outputs(self)
+        self._pilot = Pilot(controller, lambda schedule: self.later(outputs.plan, schedule))
+        self._recorder = Recorder(settings["record"], self.robot) if settings["record"] else None
+        self._parking: Parking | None = None
+        self._goals = Goals(self, self._pilot, lambda: self._cycle.is_ready)
+        if to_play is not None:
+            self._goals.play(settings["play"], to_play)
         wall_timer(self, WATCH_INTERVAL, self._watch)
 
+        gc.collect()
+        gc.freeze()  # A full collection would hold the GIL while it visits all that was imported.
+        sys.setswitchinterval(_SWITCH_INTERVAL)
+        self._cycle = Cycle(self, self._pilot, outputs, self._recorder)
+        setters = [service for service in self.services if "set_parameters" in service.srv_name]
+        self._parameters = OwnThread(self, services=setters)
+
     def reconfigure(self, settings: Mapping[str, Any], changed: set[str]) -> None:
-        pilot = self._pilot
+        if not changed & (LAW_NAMES | load_parameters.NAMES):
+            return
+        law = self._permission.find(settings["law"]) if "law" in changed else self._law
         if changed & LAW_NAMES:
-            pilot.controller, self._law_failure = self._controller(settings), ""
-        elif changed & load_parameters.NAMES:
-            robot = load_parameters.under_load(self.robot, settings, ready_for_payload=False)
-            try_out(Controller(robot, ComputedTorque()))
-            pilot.controller.robot = robot
-        error = np.abs(pilot.reference.q - pilot.state.q).max()
-        if "law" in changed and error > _LARGEST_ERROR_TO_HAND_OVER:
-            pilot.hold_here(f"The law changed while the arm was {error:.3g} from its reference.")
+            controller = self._controller(law, settings)
+            self._law, self._cycle.loop.law_failure = law, ""
+        else:
+            controller = self._reloaded(settings)
+        with self._pilot.lock:
+            if self._parking is None:
+                self._pilot.hand_over(controller, is_new_law="law" in changed)
 
-    def _controller(self, settings: Mapping[str, Any]) -> Controller:
-        self.robot.compiled.dynamics.check_mass()
-        robot = load_parameters.under_load(self.robot, settings, ready_for_payload=False)
-        return try_out(Controller(robot, make_law(settings["law"], **law_settings(settings))))
+    def wind_down(self) -> bool:
+        if self._parking is None:
+            self._goals.close("The controller is shutting down.")
+            patience = min(self.settings["state_timeout"], _MOST_PATIENCE)
+            self._parking = Parking(self._pilot, patience, STOP_TIME - _TIME_TO_END)
+            return False  # The goals' clients are still to be told.
+        return self._parking.is_over()
 
-    def _is_ready(self) -> bool:
-        return self._stream.is_alive and self._outputs.has_reader
+    def finish(self) -> None:
+        self._cycle.end()
+        self._parameters.stop()
+        if self._recorder is not None:
+            self._recorder.close()
 
-    def _on_state(self, message: JointState) -> None:
-        pilot, read = self._pilot, self.joints.read
-        q = read(message.name, message.position, "position", skip_unknown=True)
-        qd = read(message.name, message.velocity, "velocity", skip_unknown=True)
-        if max(map(abs, (*q.tolist(), *qd.tolist()))) > _WILD:
-            raise RobotDynamicsError(f"it has a position or velocity beyond {_WILD:g}.")
-        stamp = from_stamp(message.header.stamp) or self.get_clock().now().nanoseconds
-        arrival = self._stream.take(message.header.frame_id, stamp, self.settings["state_timeout"])
-        self._silence.end()
-        if arrival is Arrival.NEW_RUN:
-            pilot.begin(stamp, q, qd, "The simulator was reset or restarted, or lost contact.")
-            self.get_logger().info(f"Holding {self.robot.name} with {self.settings['law']}.")
-        elif arrival is Arrival.NEXT:
-            if self._continuous is not None:  # A driver may wrap these angles.
-                q += whole_turns(self._continuous, q, pilot.state.q)
-            pilot.observe(stamp, q, qd)
-        if arrival is not Arrival.REPEATED:
-            self._torque = self._command()
-        self._outputs.command(self._torque, stamp)
-        self._outputs.report(pilot, self._torque)
-        self._diagnostics.count(self._torque)
-        self._errors.append(pilot.reference.q - q)
+    def _controller(self, law: Any, settings: Mapping[str, Any]) -> Controller:
+        robot = load_parameters.under_load(self.robot, settings)
+        return try_out(Controller(robot, make_law(law, **law_settings(settings))))
 
-    def _command(self) -> FloatArray:
-        """Return the law's torques. If it fails, the default law holds the arm from now on."""
-        pilot = self._pilot
-        try:
-            return pilot.command()
-        except RobotDynamicsError as error:
-            self._law_failure = f"{error} The default law holds the arm; set `law` to try again."
-            self.get_logger().error(self._law_failure)
-            pilot.controller = Controller(pilot.controller.robot, ComputedTorque())
-            pilot.hold_here(str(error))
-            return pilot.command()
+    def _reloaded(self, settings: Mapping[str, Any]) -> Controller:
+        """Return the running law, with all that it has learnt, on the model under another load."""
+        if settings["law"] in LAWS:  # A copy works out for that model what the gains will need.
+            robot = self._controller(self._law, settings).robot
+        else:
+            robot = load_parameters.under_load(self.robot, settings)
+        return self._pilot.controller.with_robot(robot)
 
     def _watch(self) -> None:
+        self.catch_up()
         self._goals.tick()
-        self._silence.tick()
-        if self._stream.is_alive and self._silence.seconds > self.settings["state_timeout"]:
-            message = f"No usable joint_states for {self.settings['state_timeout']:g} s."
-            self.get_logger().warning(message)
-            self._stream.is_alive = False
-            self._pilot.hold_here(message)
-            # ros2_control repeats the last command for ever, so leave it one that doesn't push.
-            at_rest, robot = np.zeros(self.robot.dof), self._pilot.controller.robot
-            self._outputs.efforts(robot.inverse_dynamics(self._pilot.state.q, at_rest, at_rest))
-
-    def _health(self) -> Health:
-        largest = np.abs(self._errors).max(initial=0.0)
-        self._errors.clear()
-        values = {"tracking_error": f"{largest:.3g}", "law": self.settings["law"]}
-        if self._law_failure:
-            return ERROR, self._law_failure, values
-        if not self._stream.is_alive:
-            return WARN, "Waiting for joint_states.", values
-        return OK, "Moving." if self._pilot.goal else "Holding.", values
+        if self._recorder is not None and (fault := self._recorder.flush()):
+            self.get_logger().error(fault)
+        if failure := self._cycle.failure or self._parameters.failure:
+            raise failure

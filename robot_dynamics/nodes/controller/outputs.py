@@ -3,18 +3,25 @@
 from typing import Any
 
 import numpy as np
-from builtin_interfaces.msg import Duration
 from rclpy.exceptions import InvalidTopicNameException
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from robot_dynamics.control.pilot import Pilot
+from robot_dynamics.control.live.pilot import Pilot
+from robot_dynamics.control.live.schedule import Schedule
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.motion.trajectory import Trajectory
-from robot_dynamics.nodes.common.messages import floats
+from robot_dynamics.motion.waypoints import Waypoints
+from robot_dynamics.nodes.common.messages import floats, to_stamp
 from robot_dynamics.nodes.common.node import LATCHED, RobotNode
+from robot_dynamics.nodes.common.trajectories import write_trajectory
+from robot_dynamics.nodes.common.wire import StateWriter, send
+
+try:
+    from control_msgs.msg import JointTrajectoryControllerState as ControllerState
+except ImportError:
+    ControllerState = None
 
 _PLAN_POINTS = 60
 
@@ -26,9 +33,13 @@ class Outputs:
         self._node = node
         self._most, self._least = node.robot.effort_limits, -node.robot.effort_limits
         self._commands = node.create_publisher(JointState, "joint_commands", 10)
+        self._command_writer = StateWriter(self._commands, node.joints, "effort")
         self._references = node.create_publisher(JointState, "controller/reference", 100)
         self._errors = node.create_publisher(JointState, "controller/error", 100)
         self._plans = node.create_publisher(JointTrajectory, "controller/plan", LATCHED)
+        self._states = ControllerState and node.create_publisher(
+            ControllerState, "controller/controller_state", 10
+        )
         self._efforts, self._effort_order = self._effort_output()
         self._reported = 0
 
@@ -39,14 +50,14 @@ class Outputs:
 
     def command(self, torque: FloatArray, stamp: int) -> None:
         """Send torques, within the effort limits, for the state with this stamp."""
-        self._commands.publish(self._node.joints.write(effort=self._limited(torque), stamp=stamp))
+        self._command_writer.publish(stamp, self.limited(torque))
         self.efforts(torque)
 
     def efforts(self, torque: FloatArray) -> None:
         """Send torques to ros2_control alone, if there is a topic for that."""
         if self._efforts is not None:
-            in_order = self._limited(torque)[self._effort_order]
-            self._efforts.publish(Float64MultiArray(data=floats(in_order)))
+            in_order = self.limited(torque)[self._effort_order]
+            send(self._efforts, Float64MultiArray(data=floats(in_order)))
 
     def report(self, pilot: Pilot, torque: FloatArray) -> None:
         """Publish the reference, with the torque that the law asked for, and the error."""
@@ -56,23 +67,32 @@ class Outputs:
         self._reported = stamp
         (q, qd, _), state = pilot.reference, pilot.state
         if self._references.get_subscription_count():
-            self._references.publish(node.joints.write(q, qd, torque, stamp))
+            send(self._references, node.joints.write(q, qd, torque, stamp))
         if self._errors.get_subscription_count():
-            self._errors.publish(node.joints.write(q - state.q, qd - state.qd, stamp=stamp))
+            send(self._errors, node.joints.write(q - state.q, qd - state.qd, stamp=stamp))
+        if self._states is not None and self._states.get_subscription_count():
+            send(self._states, self._controller_state(pilot, torque))
 
-    def plan(self, trajectory: Trajectory) -> None:
+    def plan(self, schedule: Schedule) -> None:
         """Publish samples of a new motion; a single one when the arm is to stand still."""
-        times = np.linspace(0, trajectory.duration, _PLAN_POINTS if trajectory.duration else 1)
-        points = [
-            JointTrajectoryPoint(
-                positions=floats(q), time_from_start=Duration(sec=int(t), nanosec=int(t % 1 * 1e9))
-            )
-            for t, q in zip(times, trajectory.sample(times).q, strict=True)
-        ]
-        self._plans.publish(JointTrajectory(joint_names=self._node.joints.names, points=points))
+        start = schedule.motions[-1].start
+        duration = (schedule.end - start) * 1e-9
+        times = np.linspace(0, duration, _PLAN_POINTS if duration else 1)
+        positions = np.array([schedule.at(start + round(t * 1e9)).q for t in times.tolist()])
+        send(self._plans, write_trajectory(self._node.joints, Waypoints(times, positions)))
 
-    def _limited(self, torque: FloatArray) -> FloatArray:
+    def limited(self, torque: FloatArray) -> FloatArray:
+        """Return the torques as they are sent."""
         return np.minimum(np.maximum(torque, self._least), self._most)
+
+    def _controller_state(self, pilot: Pilot, torque: FloatArray) -> Any:
+        message = ControllerState(joint_names=self._node.joints.names)
+        message.header.stamp = to_stamp(pilot.stamp)
+        message.reference, message.feedback, message.error = tracking_points(pilot)
+        message.output.effort = floats(self.limited(torque))
+        if hasattr(message, "speed_scaling_factor"):  # Left at zero, it would mean paused.
+            message.speed_scaling_factor = 1.0
+        return message
 
     def _effort_output(self) -> tuple[Any, list[int]]:
         node, names = self._node, self._node.joints.names
@@ -87,3 +107,15 @@ class Outputs:
             return node.create_publisher(Float64MultiArray, topic, 1), list(map(names.index, order))
         except InvalidTopicNameException as error:
             raise RobotDynamicsError(f"parameter 'effort_topic': {error}") from None
+
+
+def tracking_points(pilot: Pilot) -> tuple[JointTrajectoryPoint, ...]:
+    """Return the reference, the measurement and their difference."""
+    with pilot.lock:
+        (q, qd, qdd), state = pilot.reference, pilot.state
+    pairs = (q, qd), (state.q, state.qd), (q - state.q, qd - state.qd)
+    points = tuple(
+        JointTrajectoryPoint(positions=floats(x), velocities=floats(v)) for x, v in pairs
+    )
+    points[0].accelerations = floats(qdd)
+    return points

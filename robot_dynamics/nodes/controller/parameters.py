@@ -47,6 +47,12 @@ PARAMETERS = (
         "`module:name` or `file.py:name`.",
         live=True,
     ),
+    Parameter(
+        "law_paths",
+        Kind.TEXTS,
+        (),
+        "Folders and files from which `law` may be set while discovery reaches past this machine.",
+    ),
     *_LAW_SETTINGS,
     *load_parameters.PARAMETERS,
     Parameter(
@@ -56,6 +62,28 @@ PARAMETERS = (
         "The fraction of the limits that a move uses unless its goal says.",
         maximum=1,
         positive=True,
+        live=True,
+    ),
+    Parameter(
+        "over_limits",
+        Kind.TEXT,
+        "slow",
+        "What becomes of a goal that is too fast for the arm's limits.",
+        choices=("slow", "refuse", "follow"),
+        live=True,
+    ),
+    Parameter(
+        "allow_nonzero_velocity_at_trajectory_end",
+        Kind.BOOL,
+        False,
+        "Take such a trajectory: the arm passes its last point, brakes and returns there.",
+        live=True,
+    ),
+    Parameter(
+        "allow_integration_in_goal_trajectories",
+        Kind.BOOL,
+        False,
+        "Take points that have velocities or accelerations, but no positions.",
         live=True,
     ),
     Parameter(
@@ -94,7 +122,7 @@ PARAMETERS = (
         "report_rate",
         Kind.FLOAT,
         100.0,
-        "Of `controller/reference` and `controller/error`, per second of the states' time.",
+        "Of the reference, error and state topics, per second of the states' time.",
         positive=True,
         live=True,
     ),
@@ -107,6 +135,8 @@ PARAMETERS = (
     Parameter(
         "effort_joints", Kind.TEXTS, (), "Their order on that topic. Empty is the robot's order."
     ),
+    Parameter("record", Kind.TEXT, "", "A new CSV file for every state, as `identify` reads it."),
+    Parameter("play", Kind.TEXT, "", "A CSV trajectory to run once, as soon as the arm is there."),
 )
 
 

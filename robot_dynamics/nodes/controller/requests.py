@@ -1,21 +1,23 @@
 """Turn the messages that ask for a move into plans. A whole request is checked before it acts."""
 
-import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from trajectory_msgs.msg import JointTrajectory
 
-from robot_dynamics.control.goal import Outcome, Refusal
+from robot_dynamics.control.goal import Outcome, Plan, Planner, Refusal, Tolerances
+from robot_dynamics.control.limits.admission import Admission
 from robot_dynamics.errors import RobotDynamicsError, unknown_name
-from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.motion import Sample, Trajectory, plan_line, plan_move
 from robot_dynamics.motion.pose_move import nearest_solution
-from robot_dynamics.motion.waypoints import Waypoints, follow_waypoints
+from robot_dynamics.motion.waypoints import Waypoints
 from robot_dynamics.nodes.common.frames import Frames
 from robot_dynamics.nodes.common.messages import from_stamp
 from robot_dynamics.nodes.common.node import RobotNode
+from robot_dynamics.nodes.common.trajectories import read_trajectory
 from robot_dynamics.robot import Robot
 
 _PATHS = ("joint", "straight")
@@ -26,20 +28,60 @@ _JUST_NOW = 0.25
 
 
 class Requests:
-    """Each planning method takes a message, the reference to start from and its stamp."""
+    """Returns a planner for each kind of message. All the work is left to that planner's thread."""
 
     def __init__(self, node: RobotNode, believed_robot: Callable[[], Robot]) -> None:
         self._node, self._believed_robot = node, believed_robot
         self._frames = Frames(node)
 
-    def move_to(self, goal: Any, now: Sample, _stamp: int) -> Trajectory:
-        """Plan a MoveTo goal."""
+    def move_to(self, goal: Any) -> Planner:
+        """Return the planner of a MoveTo goal."""
+
+        def plan(now: Sample, _stamp: int) -> Plan:
+            if goal.duration > _LONGEST_MOVE:
+                raise RobotDynamicsError(
+                    f"duration is {goal.duration:g}; at most {_LONGEST_MOVE:g} s."
+                )
+            lasting = self._move(goal, now)
+            if goal.duration:
+                return self._admission(now).move(lasting, goal.duration)
+            return Plan(lasting(None))
+
+        return plan
+
+    def trajectory(self, message: JointTrajectory, tolerances: Tolerances) -> Planner | None:
+        """Return the planner of the motion through the points. With none, return None: a stop."""
+        if not message.points:
+            return None
+        node, start = self._node, from_stamp(message.header.stamp)
+        integrates = node.settings["allow_integration_in_goal_trajectories"]
+        received = node.get_clock().now().nanoseconds
+        read = cache(partial(read_trajectory, node.joints, message, integrates))
+
+        def plan(now: Sample, stamp: int) -> Plan:
+            points = read()
+            delay = self._delay(start, stamp, received, points.times[-1])
+            return replace(self._through(points, now, delay, tolerances), is_stamped=start != 0)
+
+        return plan
+
+    def points(self, points: Waypoints) -> Planner:
+        """Return the planner that goes to the first of these points, and then through them."""
+
+        def plan(now: Sample, _stamp: int) -> Plan:
+            return self._admission(now).from_the_start(points.completed(now))
+
+        return plan
+
+    def _admission(self, now: Sample) -> Admission:
+        return Admission(self._believed_robot(), now, self._node.settings["over_limits"])
+
+    def _move(self, goal: Any, now: Sample) -> Callable[[float | None], Trajectory]:
+        """Return the function that plans the move for a duration, or for None in a short one."""
         robot, path = self._believed_robot(), goal.path or "joint"
         if path not in _PATHS:
             raise RobotDynamicsError(unknown_name("path", path, _PATHS))
-        if goal.duration > _LONGEST_MOVE:
-            raise RobotDynamicsError(f"duration is {goal.duration:g}; at most {_LONGEST_MOVE:g} s.")
-        frame, duration = self._frames.link(goal.frame), goal.duration or None
+        frame = self._frames.link(goal.frame)
         style = {
             "profile": goal.profile or "quintic",
             "speed": goal.speed or self._node.settings["speed"],
@@ -47,70 +89,41 @@ class Requests:
         if len(goal.joints.position) or goal.joints.name:
             if not len(goal.joints.position):
                 raise RobotDynamicsError("joints has names but no positions.")
-            end = self._node.joints.read(goal.joints.name, goal.joints.position, "position", now.q)
+            inside = np.clip(now.q, robot.lower_limits, robot.upper_limits)
+            end = self._node.joints.read(goal.joints.name, goal.joints.position, "position", inside)
             if path == "joint":
-                return plan_move(robot, now, end, duration, **style)
+                return partial(plan_move, robot, now, end, **style)
             pose = robot.forward_kinematics(end, frame)
         else:
             pose = self._frames.read_pose(goal.pose, "pose", now.q, goal.position_only)
         target = pose[:3, 3] if goal.position_only else pose
         if path == "straight":
-            return plan_line(robot, now, target, duration, frame=frame, **style)
-        return plan_move(
-            robot, now, nearest_solution(robot, now.q, target, frame), duration, **style
-        )
+            return partial(plan_line, robot, now, target, frame=frame, **style)
+        end = nearest_solution(robot, now.q, target, frame)
+        return partial(plan_move, robot, now, end, **style)
 
-    def trajectory(self, message: JointTrajectory, now: Sample, stamp: int) -> Trajectory:
-        """Plan the motion through a trajectory's points."""
-        points = self._waypoints(message)
-        points.check(self._node.robot)
-        delay = self._delay(from_stamp(message.header.stamp), stamp, points.times[-1])
-        return follow_waypoints(self._believed_robot(), now, points, delay)
+    def _through(self, given: Waypoints, now: Sample, delay: float, tolerances: Tolerances) -> Plan:
+        # The joints that are left out go on as they were, and are no concern of this plan.
+        now = Sample(now.q, now.qd * given.named, now.qdd * given.named)
+        points = given.completed(now)
+        may_end_moving = self._node.settings["allow_nonzero_velocity_at_trajectory_end"]
+        points.check(self._node.robot, may_end_moving)
+        return self._admission(now).trajectory(points, delay, tolerances.on_path[0])
 
-    def _waypoints(self, message: JointTrajectory) -> Waypoints:
-        names, points = list(message.joint_names), message.points
-        try:
-            if not names:
-                raise RobotDynamicsError("joint_names is empty.")
-            order = self._node.joints.read(names, range(len(names)), "joint_names").astype(int)
-        except RobotDynamicsError as error:
-            raise Refusal(Outcome.INVALID_JOINTS, str(error)) from None
-        if not points:
-            raise RobotDynamicsError("the trajectory has no points.")
-
-        def column(field: str) -> FloatArray:
-            rows = [getattr(point, field) for point in points]
-            for k, row in enumerate(rows):
-                if len(row) != len(names):
-                    raise RobotDynamicsError(
-                        f"point {k} has {len(row)} {field} for {len(names)} joints."
-                    )
-                if not all(map(math.isfinite, row)):
-                    raise RobotDynamicsError(f"point {k} has the {field} {list(row)}.")
-            return np.array(rows, dtype=float)[:, order]
-
-        def optional(field: str) -> FloatArray | None:
-            return column(field) if any(len(getattr(point, field)) for point in points) else None
-
-        times = np.array([from_stamp(point.time_from_start) for point in points]) * 1e-9
-        return Waypoints(
-            times, column("positions"), *map(optional, ("velocities", "accelerations"))
-        )
-
-    def _delay(self, start: int, state_stamp: int, duration: float) -> float:
+    def _delay(self, start: int, state_stamp: int, received: int, duration: float) -> float:
         """Return the seconds until a trajectory starts, on the clock of the joint states."""
         if start == 0:
             return 0.0
         delay = (start - state_stamp) * 1e-9
         # A slow or paused simulator falls behind the wall clock. Its clients' "now" is still now.
-        by_node_clock = (start - self._node.get_clock().now().nanoseconds) * 1e-9
+        by_node_clock = (start - received) * 1e-9
         if abs(by_node_clock) < _JUST_NOW and abs(delay) > 2 * _JUST_NOW:
             return max(by_node_clock, 0.0)
         clocks = (
             f"its stamp is {start * 1e-9:.3f} and the joint states are at {state_stamp * 1e-9:.3f}."
             " Are they on the same clock? Stamp 0 means now."
         )
-        if delay + duration < 0:
+        if delay + duration < -_JUST_NOW:
             raise Refusal(Outcome.WRONG_STAMP, f"the trajectory ends in the past: {clocks}")
         if delay > _LONGEST_WAIT:
             raise Refusal(Outcome.WRONG_STAMP, f"the trajectory starts in {delay:.6g} s: {clocks}")

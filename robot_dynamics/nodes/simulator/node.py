@@ -16,10 +16,11 @@ from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.kernels.sampling import home_configuration
 from robot_dynamics.nodes.common.diagnostics import ERROR, OK, WARN, Diagnostics, Health
-from robot_dynamics.nodes.common.messages import from_stamp, from_wrench, to_stamp
+from robot_dynamics.nodes.common.messages import from_wrench, to_stamp
 from robot_dynamics.nodes.common.node import RobotNode
 from robot_dynamics.nodes.common.parameters import load as load_parameters
 from robot_dynamics.nodes.common.timers import WATCH_INTERVAL, Pace, Silence, wall_timer
+from robot_dynamics.nodes.common.wire import StateWriter, decode, send
 from robot_dynamics.nodes.simulator.parameters import PARAMETERS
 from robot_dynamics.simulation.lockstep import Lockstep
 from robot_dynamics.simulation.physics.fixed_step import FixedStepPlant
@@ -49,10 +50,11 @@ class SimulatorNode(RobotNode):
         self._unanswered, self._unpublished = Silence(), Silence()
         self._lost_controller = False
 
-        self._states = self.create_publisher(JointState, "joint_states", 100)
+        states = self.create_publisher(JointState, "joint_states", 100)
+        self._states = StateWriter(states, self.joints, "position", "velocity", "effort")
         wants_clock = settings["publish_clock"] or self.get_parameter("use_sim_time").value
         self._clock_out = self.create_publisher(Clock, "/clock", 10) if wants_clock else None
-        self.listen(JointState, "joint_commands", self._on_command, _ANY_PUBLISHER)
+        self.listen(JointState, "joint_commands", self._on_command, _ANY_PUBLISHER, raw=True)
         self.listen(WrenchStamped, "simulator/wrench", self._on_wrench)
         self.create_service(SetBool, "simulator/pause", self._on_pause)
         self.create_service(Trigger, "simulator/step", self._on_step)
@@ -77,7 +79,7 @@ class SimulatorNode(RobotNode):
 
     def _plant(self, settings: Mapping[str, Any]) -> Plant:
         self.robot.compiled.dynamics.check_mass()
-        robot = load_parameters.under_load(self.robot, settings, ready_for_payload=True)
+        robot = load_parameters.under_load(self.robot, settings)
         frames = [robot.tip] if robot.tip else []
         return FixedStepPlant(robot, settings["dt"], settings["joint_stops"], frames)
 
@@ -117,10 +119,8 @@ class SimulatorNode(RobotNode):
     def _publish(self) -> None:
         loop = self._loop
         if self._clock_out is not None:
-            self._clock_out.publish(Clock(clock=to_stamp(loop.stamp)))
-        message = self.joints.write(*loop.measured, loop.simulator.torque, loop.stamp)
-        message.header.frame_id = loop.run
-        self._states.publish(message)
+            send(self._clock_out, Clock(clock=to_stamp(loop.stamp)))
+        self._states.publish(loop.stamp, *loop.measured, loop.simulator.torque, frame_id=loop.run)
         self._unpublished.end()
 
     def _watch(self) -> None:
@@ -146,12 +146,13 @@ class SimulatorNode(RobotNode):
         self._braked_pace.restart()
         self._publish()
 
-    def _on_command(self, message: JointState) -> None:
+    def _on_command(self, data: bytes) -> None:
+        message = decode(data)
         if not len(message.effort):
             raise RobotDynamicsError("it has no efforts. The simulator takes torques and forces.")
         loop, was_braked = self._loop, self._loop.braked
         command = self.joints.read(message.name, message.effort, "effort", self._no_torque)
-        loop.receive(from_stamp(message.header.stamp), command)
+        loop.receive(message.stamp, command)
         if was_braked and not loop.braked:
             self._pace.restart()
         if loop.attached and loop.may_advance:

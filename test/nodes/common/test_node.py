@@ -54,6 +54,7 @@ def test_parameters_and_bad_messages(ros):
     assert list(talk.ask(1.0, 2.0).position) == [3.0, 6.0]
     assert node.output.count("Dropped a message on said: position of joint") == 1
     ros.wait_for_output(node, "ticking")
+    assert "Discovery stays on this machine" in node.output
     assert node.stop(signal.SIGINT) == 0
     assert "Traceback" not in node.output
 
@@ -83,6 +84,24 @@ def test_a_signal_ends_a_callback_that_never_returns(ros):
     ros.publisher(Empty, "hang").publish(Empty())
     ros.wait_for_output(node, "hanging")
     assert node.stop() == 0
+
+
+def test_a_node_ends_even_if_c_code_keeps_the_gil(ros):
+    ros.environment["HOLD_THE_GIL"] = "1"
+    node = ros.start(SAMPLE, robot="one_link")
+    ros.wait_for_output(node, "ticking")
+    assert node.stop() == 1
+    assert "destroy_node" in node.output
+
+
+@pytest.mark.parametrize("name", ["simulator", "controller", "kinematics"])
+def test_a_signal_ends_a_node_that_is_still_importing(ros, name):
+    (ros.folder / "rclpy.py").write_text("import signal\nprint('importing')\nsignal.pause()\n")
+    ros.environment["PYTHONPATH"] = f"{ros.folder}:{ros.environment['PYTHONPATH']}"
+    node = ros.start(name, robot="one_link")
+    ros.wait_for_output(node, "importing")
+    assert node.stop() == 0
+    assert "Traceback" not in node.output
 
 
 @pytest.mark.parametrize(

@@ -44,8 +44,8 @@ def test_bad_messages_are_dropped_with_one_warning(ros):
             arm.controller,
             "controller/joint_trajectory",
             [trajectory(n, (1, x)) for n, x in BAD_JOINTS]
-            + [trajectory(NAMES), trajectory(NAMES, (1, [1, 1]), (1, [2, 2]))]
-            + [trajectory(NAMES, (1, [1, 1], [1, 0])), trajectory(["elbow"], (1, [1]))],
+            + [trajectory(NAMES, (1, [1, 1]), (1, [2, 2]))]
+            + [trajectory(NAMES, (1, [1, 1], [1, 0])), trajectory([], (1, []))],
         ),
         (
             arm.controller,

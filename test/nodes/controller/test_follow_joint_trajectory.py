@@ -45,7 +45,7 @@ def test_it_is_followed_with_feedback_and_a_faulty_one_gets_its_code(ros):
     assert code(ros, old, on_path={"elbow": -2.0}) == -1
     old.header.stamp = Time(sec=5)
     assert code(ros, old) == -3
-    assert code(ros, trajectory(NAMES)) == -1
+    assert code(ros, trajectory(NAMES)) == 0
     assert code(ros, trajectory(NAMES, (1, [0, 0], [1, 0]))) == -1
     assert code(ros, trajectory(["shoulder", "knee"], (1, [0, 0]))) == -2
 
@@ -68,3 +68,19 @@ def test_a_new_goal_aborts_the_running_one_and_a_cancel_ends_it(ros):
     assert (replaced.status, replaced.result.error_code) == (GoalStatus.STATUS_ABORTED, -1)
     assert ros.result(second.cancel_goal_async()).goals_canceling
     assert ros.result(second.get_result_async()).status == GoalStatus.STATUS_CANCELED
+
+
+def test_a_stale_plan_is_approached_unless_it_has_a_path_tolerance(ros):
+    from control_msgs.msg import JointTrajectoryControllerState
+
+    arm, stale = Arm(ros, "two_link"), trajectory(NAMES, (0, [0.5, 0]), (1, [0, 0]))
+    reports = ros.subscribe(JointTrajectoryControllerState, "controller/controller_state")
+    assert code(ros, stale, on_path={"shoulder": 0.1}) == -4
+    assert_allclose([state.position for state in arm.run_for(0.1)], 0, atol=1e-9)
+    assert code(ros, stale) == 0
+    arm.catch_up()
+    assert_allclose(max(state.position[0] for state in arm.states), 0.5, atol=1e-3)
+    report = max(reports, key=lambda report: report.reference.positions[0])
+    assert report.joint_names == NAMES and report.output.effort[0] > 0
+    assert_allclose(report.feedback.positions, [0.5, 0], atol=0.01)
+    assert_allclose(report.error.positions, 0, atol=1e-3)

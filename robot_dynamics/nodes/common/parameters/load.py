@@ -30,10 +30,13 @@ PARAMETERS = (
 NAMES = {parameter.name for parameter in PARAMETERS}
 
 
-def under_load(robot: Robot, settings: Mapping[str, Any], ready_for_payload: bool) -> Robot:
-    """Return the robot with these settings. `ready_for_payload` gives a tip one of 0 kg."""
+def under_load(robot: Robot, settings: Mapping[str, Any]) -> Robot:
+    """Return the robot with these settings.
+
+    A tip always gets a payload, if only of 0 kg, so that another one compiles nothing.
+    """
     if settings["gravity"]:
         robot = robot.with_gravity(settings["gravity"])
-    if settings["payload_mass"] or (ready_for_payload and robot.tip is not None):
+    if settings["payload_mass"] or robot.tip is not None:
         robot = robot.with_payload(settings["payload_mass"], settings["payload_com"])
     return robot

@@ -1,5 +1,7 @@
 """A node that uses all that RobotNode offers, and reports on `heard`."""
 
+import ctypes
+import os
 import time
 
 from sensor_msgs.msg import JointState
@@ -27,6 +29,14 @@ class Sample(RobotNode):
     def answer(self, state):
         q = self.joints.read(state.name, state.position, "position")
         self.heard.publish(self.joints.write(q * self.settings["gain"]))
+
+    def destroy_node(self):
+        if "HOLD_THE_GIL" in os.environ:
+            library = ctypes.PyDLL(None)  # Its calls keep the GIL, and no signal ends this wait.
+            mutex = ctypes.create_string_buffer(64)
+            library.pthread_mutex_lock(mutex)
+            library.pthread_mutex_lock(mutex)
+        super().destroy_node()
 
     def hang(self, _):
         self.get_logger().info("hanging")

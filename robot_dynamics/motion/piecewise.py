@@ -1,5 +1,7 @@
 """Piecewise polynomial trajectories, on SciPy's PPoly."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from robot_dynamics.errors import RobotDynamicsError
@@ -60,6 +62,14 @@ def hermite(
     fourth = (-15 * slope + 8 * v0 + 7 * v1 + (3 * a0 - 2 * a1) / 2) / span**3
     fifth = (6 * slope - 3 * v0 - 3 * v1 - (a0 - a1) / 2) / span**4
     return Piecewise(times, np.array((start, v0, accelerations[:-1] / 2, third, fourth, fifth)))
+
+
+def joined(pieces: Sequence[Piecewise]) -> Piecewise:
+    """Return pieces of one degree, one after another."""
+    starts = np.cumsum([0.0, *(piece.duration for piece in pieces)])
+    times = [piece._polynomial.x[1:] + start for piece, start in zip(pieces, starts, strict=False)]
+    coefficients = np.hstack([piece._polynomial.c[::-1, :, 0] for piece in pieces])
+    return Piecewise(np.concatenate(([0.0], *times)), coefficients)
 
 
 def stretched(trajectory: Trajectory, duration: float) -> Trajectory:

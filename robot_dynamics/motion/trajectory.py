@@ -11,6 +11,7 @@ from robot_dynamics.geometry.vectors import FloatArray
 
 _TIME = Input("t", ())
 _NEWTON_STEPS = 5
+_SAME_KNOT = 1e-6
 
 
 class Sample(NamedTuple):
@@ -113,7 +114,9 @@ class AlongPath(Trajectory):
         for _ in range(_NEWTON_STEPS):
             reached, rate, _ = self._timing._evaluate(passed)[..., 0]
             passed = np.clip(passed + (inner - reached) / np.maximum(rate, 1e-300), low, high)
-        return np.union1d(own, passed)
+        following = np.clip(own.searchsorted(passed), 1, len(own) - 1)
+        apart = np.minimum(own[following] - passed, passed - own[following - 1]) > _SAME_KNOT
+        return np.union1d(own, passed[apart])
 
     def _evaluate(self, t: FloatArray) -> FloatArray:
         s, rate, rate_change = self._timing._evaluate(t)

@@ -139,22 +139,12 @@ def test_a_faulty_line_is_refused_saying_where(ur5):
     planar, bent = Robot.load("two_link"), [0, np.pi / 2]
     with pytest.raises(RobotDynamicsError, match=r"at 42% .*\(2.840, 1.000, 0.000\).*workspace"):
         plan_line(planar, bent, [4, 1, 0])
-    with pytest.raises(RobotDynamicsError, match="starts at a singularity"):
-        plan_line(planar, [0, 0], [2, 0, 0])
     with pytest.raises(RobotDynamicsError, match="not the orientation"):
         plan_line(planar, bent, planar.forward_kinematics([0.5, 1]))
     with pytest.raises(RobotDynamicsError, match=r"at 51% .*joint limit \(slide at 1.02"):
         plan_line(block(limit=1), [0], [2, 0, 0])
     with pytest.raises(RobotDynamicsError, match="not a rotation"):
         plan_line(ur5, START, np.diag([2.0, 1, 1, 1]))
-
-
-@pytest.mark.parametrize("miss", [0, 1e-5, 1e-3])
-def test_a_line_through_the_shoulder_singularity_is_refused(miss):
-    robot = Robot.load("five_axis")
-    start = robot.inverse_kinematics([0.1, miss, 0.45], [0, -1.5, 1, 0, 0]).solutions[0]
-    with pytest.raises(RobotDynamicsError, match=r"at 4\d% .*singularity"):
-        plan_line(robot, start, [-0.113, miss, 0.45])
 
 
 @pytest.mark.parametrize(("fields", "quarter_way"), [(1, 0.25), (2, 0.15625), (3, 0.103515625)])

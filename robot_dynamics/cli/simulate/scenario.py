@@ -144,8 +144,6 @@ def _move(robot: Robot, start: FloatArray, args: argparse.Namespace) -> Trajecto
         return plan_move(robot, start, goal, time, **pace)
     except RobotDynamicsError as error:
         cause = str(error).replace("Give a duration", "Give --move-time")
-        if "starts at a singularity" in cause:
-            cause += " Choose another --start."
         raise RobotDynamicsError(f"can't plan the move: {cause}") from error
 
 

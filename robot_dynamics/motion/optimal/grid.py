@@ -53,8 +53,20 @@ class Grid:
 
     @cached_property
     def places(self) -> Shape:
-        """The result of `cubic_at` for each interval's start, middle and end: (dof, 3, intervals)."""
+        """The shape at each interval's start, middle and end."""
         return cubic_at(self.coefficients[:, :, np.newaxis], _PLACES * self.lengths)
+
+    def split(self, intervals: NDArray[np.intp], distances: FloatArray) -> "Grid":
+        """Return the same path with further nodes, at these distances into these intervals."""
+        source = np.append(np.arange(len(self.lengths)), intervals)
+        offset = np.append(np.zeros_like(self.lengths), distances)
+        order = np.lexsort((offset, source))
+        source, offset = source[order], offset[order]
+        following = np.append(offset[1:], 0.0)
+        lengths = np.where(following > 0, following, self.lengths[source]) - offset
+        q, slope, bend = cubic_at(self.coefficients[..., source], offset)
+        coefficients = np.array((q, slope, bend / 2, self.coefficients[3][:, source]))
+        return Grid(coefficients, lengths, np.append(self.stops[source] & (offset == 0), True))
 
 
 def cubic_at(coefficients: FloatArray, s: FloatArray) -> Shape:

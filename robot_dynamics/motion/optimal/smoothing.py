@@ -25,10 +25,14 @@ _MOST_ROUNDS, _CHEAP_EXCESS = 3, 1.003
 _LONGEST_SEGMENT = 0.01
 _NEWTON_STEPS = 6
 _STANDING = 0.998
+_LARGEST_SPREAD = 2e-5
+"""A jump in curvature times the squared length that it is spread over: 58 times the deviation."""
+_GRADING = 3.0 ** np.arange(8)
 
 
 def jerk_limited(limits: Limits, grid: Grid) -> Trajectory | None:
     """Return the motion, or None if the arm can't stand still somewhere on the path."""
+    grid = _finer_at_jumps(grid)
     at_stops = grid.nodes[grid.stops, np.newaxis]
     progress = hermite(np.arange(float(len(at_stops))), at_stops, 0 * at_stops, 0 * at_stops)
     path, spline = _with_continuous_bend(grid), _Spline.over(_knots(grid))
@@ -41,7 +45,9 @@ def jerk_limited(limits: Limits, grid: Grid) -> Trajectory | None:
     for _ in range(_MOST_ROUNDS):
         squares = highest_rates(solved, squares, backend)
         use = use_at(checked, squares, backend)[: len(every) * len(_CHECKED_AT)]
-        if not (beyond := np.flatnonzero(use.reshape(len(every), -1).max(axis=1) > 1)).size:
+        use = use.reshape(len(every), -1)
+        bulge = np.maximum(-np.diff(use, 2).min(axis=1), 0) / 8
+        if not (beyond := np.flatnonzero(use.max(axis=1) + bulge > 1)).size:
             break
         close = checks_at(beyond, _CLOSELY_AT)
         solved, checked = solved.along_with(close), checked.along_with(close)
@@ -83,16 +89,36 @@ def _checks(
     )
 
 
+def _bend_jumps(grid: Grid) -> FloatArray:
+    """Return the jump in curvature at each inner node where the arm doesn't stop."""
+    bend = grid.places[2]
+    return ((bend[:, 0, 1:] - bend[:, 2, :-1]) * ~grid.stops[1:-1]).T
+
+
+def _finer_at_jumps(grid: Grid) -> Grid:
+    """Return the grid with intervals that get shorter toward each jump in curvature."""
+    reach = np.sqrt(_LARGEST_SPREAD / (np.linalg.norm(_bend_jumps(grid), axis=1) + 1e-100))
+    intervals, distances = [], []
+    for side in (0, 1):
+        lengths = grid.lengths[side:][: len(reach)]
+        steps = np.outer(np.minimum(reach, 0.4 * lengths), _GRADING)
+        node, step = np.nonzero(
+            (steps < 0.45 * lengths[:, np.newaxis]) & (reach < lengths)[:, np.newaxis]
+        )
+        intervals.append(node + side)
+        distances.append(steps[node, step] if side else lengths[node] - steps[node, step])
+    return grid.split(np.concatenate(intervals), np.concatenate(distances))
+
+
 def _with_continuous_bend(grid: Grid) -> Piecewise:
     """Return the path as quintics. A jump in curvature is spread over two intervals."""
-    first, _, last = np.moveaxis(grid.places[2], 0, -1)
     lengths = grid.lengths[:, np.newaxis]
-    jumps = (first[1:] - last[:-1]) * ~grid.stops[1:-1, np.newaxis] / (lengths[1:] + lengths[:-1])
-    none = np.zeros_like(first[:1])
+    jumps = _bend_jumps(grid) / (lengths[1:] + lengths[:-1])
+    none = np.zeros_like(jumps[:1])
     # Each side gives way in proportion to its length, so that both gain the same jerk.
     early, late = np.vstack((none, -jumps)) * lengths, np.vstack((jumps, none)) * lengths
     added = early, (late - 3 * early) / lengths, (3 * early - 2 * late) / lengths**2
-    coefficients = np.zeros((6, *first.shape))
+    coefficients = np.zeros((6, *early.shape))
     coefficients[:4] = grid.coefficients.transpose(0, 2, 1)
     coefficients[2:] += np.array((*added, (late - early) / lengths**3)) / 2
     return Piecewise(grid.nodes, coefficients)

@@ -50,6 +50,14 @@ class RosDistribution(Distribution):
         """An editable install asks by this name, and without it leaves the data files out."""
         return self.has_data_files()
 
+    def run_command(self, command: str) -> None:
+        """After `install --skip-build`, nothing has listed the files that the build made."""
+        if command == "install_data" and not self.have_run.get("build_ext"):
+            builder = self.get_command_obj("build_ext")
+            builder.ensure_finalized()
+            builder.add_earlier_build()
+        super().run_command(command)
+
 
 class BuildPython(build_py):
     """Also copies config/ and urdf/ into the package, where the library finds them with no ROS."""
@@ -74,23 +82,38 @@ class BuildInterfaces(build_ext):
     """Builds robot_dynamics_interfaces, and adds its files to the install."""
 
     def run(self) -> None:
-        if not for_pip():
-            self._add_command_to_path()
+        self._add_command_to_path()
         if not self.distribution.has_ext_modules():
             return
         try:
-            stage = interfaces.build(Path(self.build_temp, interfaces.NAME).resolve())
+            stage = interfaces.build(self._folder())
         except interfaces.BuildError as error:
             if _interfaces_required():
                 raise SystemExit(str(error)) from None
             print(f"{error}\nInstalling the library and command line only.", file=sys.stderr)
             return
-        for name in ("lib", "include", "share"):
-            self.distribution.data_files += data_files(stage / name, name)
+        self._add_data_files(stage)
         self._add_python_package(stage / "python" / interfaces.NAME)
+
+    def add_earlier_build(self) -> None:
+        """Add to the install what another process has built."""
+        self._add_command_to_path()
+        stage = self._folder() / interfaces.STAGE
+        if not self.distribution.has_ext_modules():
+            return
+        if not stage.is_dir() and _interfaces_required():
+            raise SystemExit(f"{interfaces.NAME} is not built in {stage}. Run `setup.py build`.")
+        self._add_data_files(stage)
 
     def get_outputs(self) -> list[str]:
         return [str(file) for file in _files(Path(self.build_lib, interfaces.NAME))]
+
+    def _folder(self) -> Path:
+        return Path(self.build_temp, interfaces.NAME).resolve()
+
+    def _add_data_files(self, stage: Path) -> None:
+        for name in ("lib", "include", "share"):
+            self.distribution.data_files += data_files(stage / name, name)
 
     def _add_python_package(self, package: Path) -> None:
         if self.inplace or getattr(self, "editable_mode", False):
@@ -103,6 +126,8 @@ class BuildInterfaces(build_ext):
 
     def _add_command_to_path(self) -> None:
         """colcon puts every entry point in lib/ for `ros2 run`, and only bin/ on the PATH."""
+        if for_pip():
+            return
         script = Path(self.build_temp, "robot-dynamics").resolve()
         script.parent.mkdir(parents=True, exist_ok=True)
         script.write_text(_COMMAND.format(python=sys.executable))

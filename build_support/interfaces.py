@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 NAME = "robot_dynamics_interfaces"
+STAGE = "stage"
 SOURCE = Path(__file__).resolve().parent.parent / NAME
 
 
@@ -36,7 +37,7 @@ def build(folder: Path) -> Path:
     prefix = ros_prefix()
     if prefix is None:
         raise BuildError("Found no ROS 2 with rosidl_default_generators. Source its setup.bash.")
-    tree, stage = folder / "cmake", folder / "stage"
+    tree, stage = folder / "cmake", folder / STAGE
     # A pip build finds ROS in a new temporary folder each time, which CMake's cache cannot follow.
     made_with, origin = folder / "made_with", f"{prefix}\n{sys.executable}\n{SOURCE}"
     if not made_with.exists() or made_with.read_text() != origin:

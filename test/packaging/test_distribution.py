@@ -26,6 +26,7 @@ ROSDEP_KEYS = {
 }
 # Optional, or brought by another dependency.
 UNDECLARED = {"viser", "trimesh", "lxml", "mpl_toolkits", "robot_dynamics_interfaces"}
+UNDECLARED |= {"moveit_msgs", "shape_msgs", "rosbags"}
 
 
 def run(*arguments, cwd, **variables):
@@ -79,6 +80,25 @@ def test_the_source_archive_can_build_the_interfaces(built):
     assert {file.relative_to(ROOT).as_posix() for file in needed} <= names
 
 
+def test_an_install_that_skips_the_build_takes_what_an_earlier_build_staged(tmp_path):
+    """Distributions build and install in two runs. CMake takes minutes, so its files are given."""
+    pytest.importorskip("setuptools")
+    made = ["lib/libtypes.so", "include/types.hpp", "share/robot_dynamics_interfaces/package.xml"]
+    for name in made:
+        file = tmp_path / "temp/robot_dynamics_interfaces/stage" / name
+        file.parent.mkdir(parents=True)
+        file.touch()
+    (tmp_path / "built").mkdir()
+    (tmp_path / ".pydistutils.cfg").write_text(
+        f"[build]\nbuild_temp={tmp_path}/temp\nbuild_lib={tmp_path}/built\n"
+        f"[egg_info]\negg_base={tmp_path}\n"
+    )
+    install = "setup.py", "install", "--skip-build", "--root", tmp_path, "--prefix", "/usr"
+    options = "--install-data", "/data"
+    run(*install, *options, cwd=ROOT, HOME=str(tmp_path), ROBOT_DYNAMICS_ROS="jazzy")
+    assert all((tmp_path / "data" / name).exists() for name in [*made, "bin/robot-dynamics"])
+
+
 @pytest.mark.parametrize(
     ("system", "machine"), [("", "arm64"), ("musl", "x86_64"), ("glibc", "aarch64")]
 )
@@ -92,11 +112,18 @@ def test_no_ros_is_fetched_where_it_has_no_wheels(monkeypatch, system, machine):
     assert ros_wheels.build_requirements() == []
 
 
+def run_time_nodes(node):
+    yield node
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from run_time_nodes(child)
+
+
 def test_the_manifest_declares_everything_that_is_imported():
     declared = {e.text for e in ElementTree.parse(ROOT / "package.xml").iter() if "depend" in e.tag}
     imported = set()
     for file in (ROOT / "robot_dynamics").rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_bytes())):
+        for node in run_time_nodes(ast.parse(file.read_bytes())):
             if isinstance(node, ast.Import):
                 imported |= {alias.name.partition(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and not node.level:

@@ -102,6 +102,30 @@ def test_info_shows_tree_limits_masses_tip_and_warnings(run, tmp_path):
     assert "mass 23.45 kg" in puma
 
 
+def test_info_shows_where_each_limit_came_from(run, tmp_path):
+    limit = '<limit lower="-2" upper="2" effort="9" velocity="3" jerk="8"/>'
+    soft = '<safety_controller soft_lower_limit="-1" soft_upper_limit="3"/>'
+    parts = part("a", "base", "revolute", limit + soft), part("b", "a", "revolute", limit)
+    (arm := tmp_path / "arm.urdf").write_text(urdf(*parts))
+    (mine := tmp_path / "mine.yaml").write_text("joint_limits: {b_joint: {max_velocity: 1}}")
+    shown = run("info", arm, "--limits", mine)
+    for line in ("a_joint -1 3 -2 2", "velocity mine.yaml b_joint", "jerk, effort arm.urdf all"):
+        assert line in " ".join(shown.split())
+    first, second = run("info --json --soft-limits", arm, "--limits", mine)["joints"]
+    assert (first["lower"], first["stop_lower"], first["acceleration"]) == (-1, -2, None)
+    own = dict.fromkeys(("lower", "upper", "velocity", "jerk", "effort"), "arm.urdf")
+    assert first["limit_sources"] == own | {"lower": "arm.urdf (soft)", "soft": "arm.urdf"}
+    assert second["limit_sources"] == own | {"velocity": "mine.yaml"}
+
+
+@pytest.mark.parametrize("tool", ["0.5 0 0 0 0 pi/2", "500mm,0,0,0,0,90 --degrees"])
+def test_a_tool_is_the_tip(tool, run):
+    pose = run(f"fk two_link 0 0 --json --tool {tool}")
+    assert pose["frame"] == "tool"
+    close(pose["position"], [3.5, 0, 0])
+    close(pose["quaternion_xyzw"], [0, 0, 0.5**0.5, 0.5**0.5])
+
+
 def test_info_as_json_has_null_for_no_limit(run):
     result = run("info cart_pole --json")
     assert (result["joint_names"], result["tip"]) == (["slide", "hinge"], "tip")

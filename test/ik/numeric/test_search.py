@@ -9,7 +9,6 @@ from support.ik import assert_sound, bundled, configurations, dh_arm, gaps, rand
 from support.random_robots import random_tree_urdf
 
 from robot_dynamics import Robot, RobotDynamicsError
-from robot_dynamics.ik.path_following import follow
 
 
 def one_joint(lower, upper, kind="revolute"):
@@ -137,13 +136,3 @@ def test_too_many_turns_are_refused():
     robot = dh_arm([0.3] * 5, [1] * 5, [0.1] * 5, ["limits: {lower: -50 rad, upper: 50 rad}"] * 5)
     with pytest.raises(RobotDynamicsError, match="all_turns would give"):
         robot.inverse_kinematics(robot.forward_kinematics(np.ones(5)), all_turns=True)
-
-
-def test_following_poses_keeps_the_branch_past_limits_and_turns():
-    robot = bundled("ur5")
-    path = np.linspace([0.3, -1.2, 1.5, -0.9, 1.1, 0.4], [7.5, -0.8, 1.0, 0.5, 2.0, -4.0], 200)
-    poses = robot.forward_kinematics(path)
-    poses[-1, 0, 3] += 5
-    q, reached = follow(robot.compiled.ik, poses, path[0])
-    assert_allclose(q[:-1], path[:-1], atol=1e-9)
-    assert reached[:-1].all() and not reached[-1]

@@ -66,7 +66,7 @@ class ControllerNode(RobotNode):
         sys.setswitchinterval(_SWITCH_INTERVAL)
         self._cycle = Cycle(self, self._pilot, outputs, self._recorder)
         setters = [service for service in self.services if "set_parameters" in service.srv_name]
-        self._parameters = OwnThread(self, services=setters)
+        self._setting_thread = OwnThread(self, services=setters)
 
     def reconfigure(self, settings: Mapping[str, Any], changed: set[str]) -> None:
         if not changed & (LAW_NAMES | load_parameters.NAMES):
@@ -91,7 +91,7 @@ class ControllerNode(RobotNode):
 
     def finish(self) -> None:
         self._cycle.end()
-        self._parameters.stop()
+        self._setting_thread.stop()
         if self._recorder is not None:
             self._recorder.close()
 
@@ -112,5 +112,5 @@ class ControllerNode(RobotNode):
         self._goals.tick()
         if self._recorder is not None and (fault := self._recorder.flush()):
             self.get_logger().error(fault)
-        if failure := self._cycle.failure or self._parameters.failure:
+        if failure := self._cycle.failure or self._setting_thread.failure:
             raise failure

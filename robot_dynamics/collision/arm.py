@@ -87,7 +87,8 @@ class _Kinematics:
         self.is_compiled = self._kernel.is_compiled and LIBRARY.can_compile
 
     def __call__(self, q: FloatArray, poses: list[Pose]) -> None:
-        poses[:] = [Pose(*columns) for columns in self._kernel.call(q[: self._dof])[..., :3]]
+        for body, columns in enumerate(self._kernel.call(q[: self._dof])[..., :3]):
+            poses[body] = Pose(*columns)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ PairSet: TypeAlias = NDArray[np.bool_]
 """A row for each part of the arm, and a column for each of the others that `World` numbers."""
 
 _SINGLE_PRECISION = 1e-6
-_FIRST_ROOM = 32
+_FIRST_ROOM = 256
 _STILL_CLEAR = 2e-3
 """A pair that never moves is watched only if it is this near to colliding."""
 
@@ -93,24 +93,26 @@ class Setting:
             padding=self.padding,
         )
         if self.arm.queries.collides_at(world, np.zeros(arm.dof), _STILL_CLEAR):
-            near = self._rows_within(world, np.zeros(arm.dof), _STILL_CLEAR)
+            near = self._rows_within(world, np.zeros(arm.dof), _STILL_CLEAR, 0.0)
             still[tuple(np.divmod(near[:, 0].astype(int), 1 << OTHER_BITS))] = False
         return replace(world, watched=_packed(pairs & ~still))
 
-    def pairs_within(self, q: FloatArray, distance: float) -> FloatArray:
+    def pairs_within(self, q: FloatArray, distance: float, share: float = 0.0) -> FloatArray:
         """Return the rows of `queries.states.pairs_within` for a finite q."""
-        return self._rows_within(self.world, q, distance)
+        return self._rows_within(self.world, q, distance, share)
 
     def names(self, number: float) -> Names:
         """Return the names of a pair, the part's first."""
         part, other = divmod(int(number), 1 << OTHER_BITS)
         return self._others[part], self._others[other]
 
-    def _rows_within(self, world: World, q: FloatArray, distance: float) -> FloatArray:
+    def _rows_within(
+        self, world: World, q: FloatArray, distance: float, share: float
+    ) -> FloatArray:
         room, count = 0, _FIRST_ROOM
         while count > room:
             room, rows = count, np.empty((count, PAIR_COLUMNS + self.arm.dof))
-            count = self.arm.queries.pairs_within(world, q, distance, rows.ravel(), room)
+            count = self.arm.queries.pairs_within(world, q, distance, share, rows.ravel(), room)
         assert count != NOT_FINITE
         return rows[:count]
 

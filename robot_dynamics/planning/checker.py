@@ -206,9 +206,16 @@ class CollisionChecker:
         own = {each.name for each in self._rules.arm.mounted}
         return {name for x in self.contacts(q) for name in (x.first, x.second) if name in own}
 
-    def nearby(self, q: ArrayLike, distance: float) -> Nearby:
-        """Return the moving pairs of shapes that are within a distance (m) beyond the padding."""
-        return Nearby(self.setting, self._q.single(q), checked_length("distance", distance))
+    def nearby(self, q: ArrayLike, distance: float, tolerance: float = 0.1) -> Nearby:
+        """Return the moving pairs of shapes that are within a distance (m) beyond the padding.
+
+        A distance is never too high. It may be too low by the share `tolerance`, which saves time.
+        """
+        distance, share = (
+            checked_length("distance", distance),
+            checked_length("tolerance", tolerance),
+        )
+        return Nearby(self.setting, self._q.single(q), distance, share)
 
     def first_block(self, motion: Trajectory | ArrayLike, start: float = 0.0) -> Block | None:
         """Return where a motion first collides, or None if it is free along its whole length.

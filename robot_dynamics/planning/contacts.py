@@ -30,9 +30,9 @@ class Contact:
 class Nearby:
     """The pairs of shapes that are near each other, a row for each."""
 
-    def __init__(self, setting: Setting, q: FloatArray, distance: float) -> None:
+    def __init__(self, setting: Setting, q: FloatArray, distance: float, share: float) -> None:
         self._setting = setting
-        self._rows = setting.pairs_within(q, distance)
+        self._rows = setting.pairs_within(q, distance, share)
         self.distances: FloatArray = self._rows[:, 1]
         """(k,), in m, less the padding."""
         self.gradients: FloatArray = self._rows[:, PAIR_COLUMNS:]
@@ -54,7 +54,7 @@ class Nearby:
 def contacts_at(setting: Setting, q: FloatArray) -> list[Contact]:
     """Return the nearest pair, and then all that collide, once for each two names."""
     distance = _JUST_TOUCHING
-    while not len(near := Nearby(setting, q, distance)) and distance < 1:
+    while not len(near := Nearby(setting, q, distance, 0.0)) and distance < 1:
         distance *= 10
     contacts: dict[Names, Contact] = {}
     for row in near.distances.argsort(kind="stable"):

@@ -26,7 +26,7 @@ _LANE_BITS = 1 << np.arange(LANE_COUNT)
 def scratch(element: Any, length: int) -> Any:
     """Return an array that lasts until the function returns, with anything in it. Not in loops."""
     kind = c_type(element)
-    return [None] * length if kind.fields or kind.element else np.zeros(length, kind.stored)
+    return np.zeros(length, object if kind.fields or kind.element else kind.stored)
 
 
 def blank(record_type: type[Row]) -> Row:

@@ -7,8 +7,16 @@ import numpy as np
 
 from robot_dynamics.codegen.native import Table
 from robot_dynamics.collision.meshes.balls import choose_balls, trial_centres
+from robot_dynamics.collision.meshes.partition import first_splits
+from robot_dynamics.collision.meshes.polygons import IntArray
 from robot_dynamics.collision.meshes.surface import Surface, analyse, convex_pieces
-from robot_dynamics.collision.meshes.tree import Nodes, as_columns, nest
+from robot_dynamics.collision.meshes.tree import (
+    MOST_VERTICES_FOR_HULLS,
+    Items,
+    Nodes,
+    as_columns,
+    nest,
+)
 from robot_dynamics.collision.queries import LIBRARY
 from robot_dynamics.collision.queries.data import BALL_COUNT, BOX, FAR, TREE, Node, Part, Tree
 from robot_dynamics.collision.queries.poses import Pose
@@ -18,7 +26,6 @@ from robot_dynamics.geometry.vectors import FloatArray
 Three = tuple[float, float, float]
 
 _NO_BALLS = np.zeros(4 * BALL_COUNT, np.float32)
-_MOST_TRIANGLES_FOR_BALLS = 100_000
 _BOX_SLACK = 1e-6
 
 
@@ -31,7 +38,9 @@ def _tree(nodes: Nodes, seeds: int = 0, is_oriented: bool = True) -> Tree:
 
 def _bare_leaf() -> Tree:
     zero, origin = np.zeros(1, int), np.zeros((1, 3))
-    return _tree(Nodes(origin, np.array([FAR]), zero * 0.0, zero, zero, zero, zero > 0, origin))
+    return _tree(
+        Nodes(origin, np.array([FAR]), zero * 0.0, zero, zero, zero, zero > 0, zero > 0, origin)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +80,21 @@ def mesh_geometry(corners: FloatArray, may_be_solid: bool, compiled: bool) -> Ge
     corners = (corners - shape_from_box[:3, 3]) @ shape_from_box[:3, :3]
     surface = analyse(corners, may_be_solid)
     convex = convex_pieces(surface)
-    nodes = _nest_surface(surface, convex, queries)
+    is_small = 3 * len(corners) <= MOST_VERTICES_FOR_HULLS
+    sides = np.zeros(len(corners), int)
+    if is_small and not np.isin(surface.pieces, list(convex)).all():
+        sides = first_splits(corners, surface.pieces)
+    nodes = _nest_surface(surface, convex, sides, queries)
     seeds = _nest_points(corners[np.unique(surface.pieces, return_index=True)[1], 0])
     tree = _tree(nodes.followed_by(seeds), len(nodes.child), surface.is_oriented)
     geometry = _around(corners.reshape(-1, 3), tree, shape_from_box)
-    if not compiled or len(corners) > _MOST_TRIANGLES_FOR_BALLS:
+    if not compiled or not is_small:
         return geometry
-    shell = _tree(_nest_surface(surface, {}, queries), 0, surface.is_oriented) if convex else tree
+    shell = (
+        _tree(_nest_surface(surface, {}, sides, queries), 0, surface.is_oriented)
+        if convex
+        else tree
+    )
     centres = trial_centres(np.array(geometry.half))
     depths = np.empty(len(centres))
     part = replace(geometry, tree=shell).as_part()
@@ -105,12 +122,20 @@ def _around(points: FloatArray, tree: Tree, shape_from_box: FloatArray) -> Geome
 
 
 def _nest_points(points: FloatArray) -> Nodes:
-    return nest(points, np.ones(len(points), int), np.zeros(len(points), bool), None)
+    ones = np.ones(len(points), int)
+    return nest(Items(points, ones, ones < 0, ones * 0), None)
 
 
-def _nest_surface(surface: Surface, convex: dict[int, FloatArray], queries: Any) -> Nodes:
+def _nest_surface(
+    surface: Surface, convex: dict[int, FloatArray], sides: IntArray, queries: Any
+) -> Nodes:
+    """Nest the convex pieces, each as one item, and the triangles of the others."""
     loose = ~np.isin(surface.pieces, list(convex))
-    vertices = np.concatenate((surface.corners[loose].reshape(-1, 3), *convex.values()))
-    sizes = np.append(np.full(loose.sum(), 3), [len(x) for x in convex.values()]).astype(int)
-    encloses = np.append(surface.encloses[loose], np.zeros(len(convex), bool))
-    return nest(vertices, sizes, encloses, queries)
+    convex_sides = [np.bincount(sides[surface.pieces == piece]).argmax() for piece in convex]
+    items = Items(
+        vertices=np.concatenate((surface.corners[loose].reshape(-1, 3), *convex.values())),
+        sizes=np.append(np.full(loose.sum(), 3), [len(x) for x in convex.values()]).astype(int),
+        encloses=np.append(surface.encloses[loose], np.zeros(len(convex), bool)),
+        sides=np.append(sides[loose], convex_sides).astype(int),
+    )
+    return nest(items, queries)

@@ -14,8 +14,9 @@ _LEAK_SAMPLES = 64
 _MOST_LEAK_EDGES = 50_000
 _LEAK = 0.05
 """A surface counts as closed if its holes fill less of the view from it, on average."""
-_CONVEX_WITHIN = 3e-4
-"""A solid whose every triangle lies so near a face of its hull, in m, is taken as that hull."""
+_CONVEX_WITHIN = 3.5e-4
+"""A solid whose surface lies no deeper in its hull, in m, is taken as that hull."""
+_ON_TRIANGLE = np.array([(i, j, 6 - i - j) for i in range(7) for j in range(7 - i)]) / 6
 _CONVEX_TRIANGLES = 800
 """A larger convex solid is faster to search as a tree."""
 _MOST_CONVEX_TRIED = 100
@@ -102,7 +103,9 @@ def convex_pieces(surface: Surface) -> dict[int, FloatArray]:
         hull = convex_hull(corners.reshape(-1, 3))
         if hull is None or abs(abs(volumes[piece]) / hull.volume - 1) > 0.01:
             continue
-        depths = -(corners @ hull.equations[:, :3].T + hull.equations[:, 3])
-        if depths.max(axis=1).min(axis=1).max() <= _CONVEX_WITHIN:
+        heights = corners @ hull.equations[:, :3].T + hull.equations[:, 3]
+        if all(
+            (weights @ heights).max(axis=1).min() >= -_CONVEX_WITHIN for weights in _ON_TRIANGLE
+        ):
             found[int(piece)] = hull.points[hull.vertices]
     return found

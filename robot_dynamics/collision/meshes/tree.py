@@ -5,7 +5,7 @@ hull is that of its own vertices. A larger one gets a box, and the largest get a
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from robot_dynamics.collision.meshes.hulls import simple_hull
 from robot_dynamics.collision.meshes.polygons import IntArray
 from robot_dynamics.geometry.vectors import FloatArray
 
-_MORTON_BITS = 17
+_MORTON_BITS = 16
 _SPREAD_MASKS = (
     (32, 0x1F00000000FFFF),
     (16, 0x1F0000FF0000FF),
@@ -24,8 +24,8 @@ _SPREAD_MASKS = (
     (2, 0x1249249249249249),
 )
 _OWN_VERTICES = 24
-_HULL_NODES = 100
-_MOST_VERTICES_FOR_HULLS = 300_000
+_HULL_NODES = 200
+MOST_VERTICES_FOR_HULLS = 300_000
 _SINGLE_PRECISION = 1e-6
 """Of the size of the whole: what storing and comparing in 32 bits may lose."""
 _CORNER_CHOICES = np.array(np.meshgrid(*[(False, True)] * 3)).reshape(3, -1).T
@@ -42,6 +42,7 @@ class Nodes:
     count: IntArray
     child: IntArray
     encloses: NDArray[np.bool_]
+    is_box: NDArray[np.bool_]
     vertices: FloatArray
 
     def followed_by(self, other: "Nodes") -> "Nodes":
@@ -56,15 +57,26 @@ class Nodes:
         )
 
 
-def nest(vertices: FloatArray, sizes: IntArray, encloses: NDArray[np.bool_], queries: Any) -> Nodes:
-    """Return the tree of items that have `sizes` of the vertices each."""
+class Items(NamedTuple):
+    """Convex things, whose vertices follow each other."""
+
+    vertices: FloatArray
+    sizes: IntArray
+    encloses: NDArray[np.bool_]
+    sides: IntArray
+    """Up to five bits that decide the first splits."""
+
+
+def nest(items: Items, queries: Any) -> Nodes:
+    """Return the tree of some items. `queries` are needed for any but points."""
+    vertices, sizes, encloses, sides = items
     starts = np.cumsum(sizes) - sizes
     is_cloud = len(sizes) == len(vertices)
     low, high = (
         vertices if is_cloud else extreme.reduceat(vertices, starts)
         for extreme in (np.minimum, np.maximum)
     )
-    codes = _morton_codes((low + high) / 2)
+    codes = sides << 3 * _MORTON_BITS | _morton_codes((low + high) / 2)
     order = np.argsort(codes, kind="stable")
     bounds = np.append(0, np.cumsum(sizes[order]))
     vertices = vertices[
@@ -80,8 +92,9 @@ def nest(vertices: FloatArray, sizes: IntArray, encloses: NDArray[np.bool_], que
     rounding = _SINGLE_PRECISION * np.abs((low[0], high[0])).max()
     radius = np.sqrt(np.einsum("ij,ij->i", high - low, high - low)) / 2 + rounding
     margin = np.full(len(child), rounding)
-    nodes = Nodes((low + high) / 2, radius, margin, first, count, child, encloses[item], vertices)
-    large = np.flatnonzero((count > _OWN_VERTICES) & (child != 0))
+    is_large = (count > _OWN_VERTICES) & (child != 0)
+    centres, large = (low + high) / 2, np.flatnonzero(is_large)
+    nodes = Nodes(centres, radius, margin, first, count, child, encloses[item], is_large, vertices)
     if is_cloud:
         _replace_hulls(nodes, large, _corners(low[large], high[large]))
     else:
@@ -130,16 +143,17 @@ def _split(codes: IntArray) -> tuple[IntArray, IntArray, IntArray, list[IntArray
 
 def _simplify(nodes: Nodes, large: IntArray, queries: Any) -> None:
     """Give a mesh's large nodes few vertices, and the largest their least radius."""
-    by_size = np.argsort(-nodes.radius, kind="stable")[:_HULL_NODES]
+    by_size = large[np.argsort(-nodes.radius[large], kind="stable")[:_HULL_NODES]]
     hulls = {}
-    for node in by_size if len(nodes.vertices) <= _MOST_VERTICES_FOR_HULLS else by_size[:0]:
+    for node in by_size if len(nodes.vertices) <= MOST_VERTICES_FOR_HULLS else by_size[:0]:
         points = nodes.vertices[nodes.first[node] :][: nodes.count[node]]
         reach = np.linalg.norm(points - nodes.centres[node], axis=1).max()
         nodes.radius[node] = reach + nodes.margin[node]
-        if node in large and (found := simple_hull(points)):
+        if found := simple_hull(points):
             hulls[node], margin = found
             nodes.margin[node] += margin
-    boxed = np.setdiff1d(large, list(hulls))
+            nodes.is_box[node] = False
+    boxed = np.flatnonzero(nodes.is_box)
     _replace_hulls(nodes, boxed, _fitted_boxes(nodes, boxed, queries))
     _replace_hulls(nodes, np.array(list(hulls), int), list(hulls.values()))
 

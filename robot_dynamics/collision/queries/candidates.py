@@ -2,6 +2,8 @@
 
 from robot_dynamics.codegen.native.intrinsics import (
     bits,
+    clamped,
+    dot,
     lane_abs,
     lane_max,
     load,
@@ -10,7 +12,7 @@ from robot_dynamics.codegen.native.intrinsics import (
 )
 from robot_dynamics.codegen.native.values import LANE_COUNT, Integers, Singles, Vec
 from robot_dynamics.collision.queries.data import Arm, Block, Pair, Part, World
-from robot_dynamics.collision.queries.poses import Pose, between, compose, place
+from robot_dynamics.collision.queries.poses import Pose, between, compose, place, place_back
 
 OTHER_BITS = 24
 """A pair's number is its part's, shifted by so many bits, plus its other's."""
@@ -75,6 +77,16 @@ def _near_boxes(box: Block, x: float, y: float, z: float, radius: float) -> int:
     dz = lane_max(lane_abs(box.z + box.zx * x + box.zy * y + box.zz * z) - box.half_z, zero)
     reach = box.rounding + radius
     return bits(dx * dx + dy * dy + dz * dz <= reach * reach)
+
+
+def is_clear_of_box(arm: Arm, number: int, poses: list[Pose], margin: float) -> bool:
+    """Return whether a pair is of the arm's own parts, with one's sphere off the other's box."""
+    if number & _OTHER_MASK >= arm.part_count:
+        return False
+    a, b = arm.parts[number >> OTHER_BITS], arm.parts[number & _OTHER_MASK]
+    centre = place_back(b.pose, place_back(poses[b.body], place(poses[a.body], a.pose.origin)))
+    outside, reach = centre - clamped(centre, b.half), a.radius + a.rounding + b.rounding + margin
+    return dot(outside, outside) > reach * reach
 
 
 def choose(pair: Pair, world: World, number: int, poses: list[Pose]) -> None:

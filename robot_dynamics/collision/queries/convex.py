@@ -4,7 +4,15 @@ Every gap that is returned was measured along some direction, between the farthe
 hulls. So rounding in the search can make it too small, but never too large.
 """
 
-from robot_dynamics.codegen.native.intrinsics import cross, dot, farthest, sqrt, vec, with_signs
+from robot_dynamics.codegen.native.intrinsics import (
+    clamped,
+    cross,
+    dot,
+    farthest,
+    sqrt,
+    vec,
+    with_signs,
+)
 from robot_dynamics.codegen.native.values import Vec
 from robot_dynamics.collision.queries.data import BOX, FAR, TREE, Node, Pair, Part
 from robot_dynamics.collision.queries.poses import place, turn_back
@@ -19,19 +27,19 @@ _FLAT = 1e-24
 def gap_along_axis(pair: Pair, a: Node, b: Node) -> float:
     """Return how far apart two nodes are in the direction of the pair's axis."""
     axis = pair.axis
-    difference = _support_of_a(pair, a, -axis) - _support(pair.b, b, axis)
+    difference = _support_of_a(pair, a, -axis) - support(pair.b, b, axis)
     return dot(difference, axis) / sqrt(dot(axis, axis)) - _margin(pair, a, b)
 
 
-def hull_gap(pair: Pair, a: Node, b: Node, wide: float, narrow: float) -> float:
+def hull_gap(pair: Pair, a: Node, b: Node, wide: float, narrow: float, share: float) -> float:
     """Return a lower bound of the distance between two nodes' hulls.
 
-    It is exact, unless it is above `wide` or the distance itself is at most `narrow`.
+    It is exact to a share of itself, unless it is above `wide` or the distance is at most `narrow`.
     """
     margin = _margin(pair, a, b)
     axis = pair.axis
     on_a = _support_of_a(pair, a, -axis)
-    v = on_a - _support(pair.b, b, axis)
+    v = on_a - support(pair.b, b, axis)
     gap = dot(v, axis) / sqrt(dot(axis, axis)) - margin
     # The simplex is the first `size` of p, q and r, and v is its point nearest to the origin.
     size = 1
@@ -44,9 +52,9 @@ def hull_gap(pair: Pair, a: Node, b: Node, wide: float, narrow: float) -> float:
             break
         before = length
         w_on_a = _support_of_a(pair, a, -v)
-        w = w_on_a - _support(pair.b, b, v)
+        w = w_on_a - support(pair.b, b, v)
         gap = max(gap, dot(v, w) / length - margin)
-        if gap > wide or length - margin - gap <= _CONVERGED:
+        if gap > wide or length - margin - gap <= _CONVERGED + share * gap:
             break
         s, t, u = _nearest_in_simplex(w, p - w, q - w, r - w, size)
         v = w + (p - w) * s + (q - w) * t + (r - w) * u
@@ -63,19 +71,30 @@ def hull_gap(pair: Pair, a: Node, b: Node, wide: float, narrow: float) -> float:
     return gap
 
 
+def real_gap(pair: Pair, a: Node, b: Node) -> float:
+    """Return the distance between two points of the nodes' shapes that face along the axis."""
+    if a.is_box or b.is_box:
+        return FAR
+    on_a = pair.on_a if a.child == 0 else _support_of_a(pair, a, -pair.axis)
+    on_b = pair.on_a - pair.axis if b.child == 0 else support(pair.b, b, pair.axis)
+    if pair.b.kind == BOX:
+        on_b = clamped(on_a, pair.b.half)
+    return sqrt(dot(on_a - on_b, on_a - on_b)) - pair.a.rounding - pair.b.rounding
+
+
 def _margin(pair: Pair, a: Node, b: Node) -> float:
     return a.margin + b.margin + pair.a.rounding + pair.b.rounding
 
 
 def _support_of_a(pair: Pair, node: Node, direction: Vec) -> Vec:
-    first = place(pair.start, _support(pair.a, node, turn_back(pair.start, direction)))
+    first = place(pair.start, support(pair.a, node, turn_back(pair.start, direction)))
     if not pair.is_swept:
         return first
-    last = place(pair.end, _support(pair.a, node, turn_back(pair.end, direction)))
+    last = place(pair.end, support(pair.a, node, turn_back(pair.end, direction)))
     return last if dot(last - first, direction) > 0 else first
 
 
-def _support(part: Part, node: Node, direction: Vec) -> Vec:
+def support(part: Part, node: Node, direction: Vec) -> Vec:
     """Return the point of a node's hull that lies farthest in a direction."""
     if part.kind == TREE:
         tree, first = part.tree, node.first

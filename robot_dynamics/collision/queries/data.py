@@ -36,8 +36,10 @@ class Node(Record):
     count: Index
     child: Index
     """The first of its two children, or 0 for a leaf."""
-    encloses: Index
-    """1 for a triangle of a closed surface, else 0."""
+    encloses: bool
+    """Whether it is a triangle of a closed surface."""
+    is_box: bool
+    """Whether its vertices are the corners of a box, and not points of the shape."""
 
 
 @dataclass(eq=False)

@@ -10,9 +10,11 @@ from robot_dynamics.codegen.native.intrinsics import (
     lane_sqrt,
     load,
     spread,
+    sqrt,
     vec,
 )
 from robot_dynamics.codegen.native.values import LANE_COUNT, Lanes, Vec
+from robot_dynamics.collision.queries.convex import support
 from robot_dynamics.collision.queries.data import (
     BALL_COUNT,
     CYLINDER,
@@ -87,11 +89,20 @@ def _holds_seed(pair: Pair, outer: Part, outer_from_inner: Pose, inner: Tree, in
     outside = point - clamped(point, outer.half)
     if node.child == 0:
         pair.on_a = point
-        return dot(outside, outside) == 0 and is_inside(outer.tree, point)
+        return (
+            dot(outside, outside) == 0 and _may_hold(outer, point) and is_inside(outer.tree, point)
+        )
     return dot(outside, outside) <= node.radius * node.radius and (
         _holds_seed(pair, outer, outer_from_inner, inner, node.child)
         or _holds_seed(pair, outer, outer_from_inner, inner, node.child + 1)
     )
+
+
+def _may_hold(part: Part, point: Vec) -> bool:
+    """Return whether the part's hull reaches as far out as the point."""
+    root, outward = part.tree.nodes[0], point - clamped(point, part.core)
+    beyond = dot(point - support(part, root, outward), outward)
+    return beyond <= root.margin * sqrt(dot(outward, outward))
 
 
 def is_inside(tree: Tree, point: Vec) -> bool:
@@ -124,7 +135,7 @@ def _crossings(tree: Tree, node: Node, point: Vec, direction: Vec) -> int:
         return _crossings(tree, first, point, direction) + _crossings(
             tree, second, point, direction
         )
-    if node.encloses == 0:
+    if not node.encloses:
         return 0
     a = _vertex(tree, node.first) - point
     b = _vertex(tree, node.first + 1) - point

@@ -5,42 +5,56 @@ from dataclasses import dataclass
 from robot_dynamics.codegen.native import Record
 from robot_dynamics.codegen.native.intrinsics import clamped, dot, sqrt, vec
 from robot_dynamics.codegen.native.values import Vec
-from robot_dynamics.collision.queries.convex import gap_along_axis, hull_gap
-from robot_dynamics.collision.queries.data import TREE, Node, Pair
+from robot_dynamics.collision.queries.convex import gap_along_axis, hull_gap, real_gap
+from robot_dynamics.collision.queries.data import FAR, TREE, Node, Pair
 from robot_dynamics.collision.queries.inside import centre, one_encloses_other
 from robot_dynamics.collision.queries.poses import place, place_back
 
-TOLERANCE = 5e-5
-"""How much too low a distance may be."""
+_TOLERANCE = 5e-5
+"""How much too low any distance may be."""
 _TINY = 1e-18
 
 
 @dataclass(eq=False)
 class Nearest(Record):
-    """What a search for a distance has found so far, in the frame of the pair's second part."""
+    """A search for a distance, and its bounds so far, in the frame of the pair's second part."""
 
-    distance: float
-    """The least between two leaves, or at first the distance beyond which nothing matters."""
-    floor: float
-    """The least that the pieces which were passed over might have."""
+    wanted: float
+    """The distance beyond which nothing matters."""
+    share: float
+    """Of the distance: how much lower still the result may be."""
+    most: float
+    """The least distance found between two points of the shapes."""
+    least: float
+    """The least gap between two hulls that were searched no further."""
     on_a: Vec
+    """Where that gap is."""
     direction: Vec
     """From b to a, or zero where they overlap."""
 
 
+def begin(nearest: Nearest, wanted: float, share: float) -> None:
+    """Start a new search."""
+    nearest.wanted, nearest.share, nearest.most, nearest.least = wanted, share, FAR, wanted
+
+
+def aim_at_cores(pair: Pair) -> None:
+    """Guess the direction in which two parts are apart. Every query starts so."""
+    on_b = clamped(pair.start.origin, pair.b.core)
+    on_a = place(pair.start, clamped(place_back(pair.start, on_b), pair.a.core))
+    _aim(pair, on_a - clamped(on_a, pair.b.core))
+
+
 def first_gap(pair: Pair) -> float:
-    """Return a quick lower bound of the distance between two parts. Every query starts so."""
-    start, a, b = pair.start, pair.a, pair.b
-    on_b = clamped(start.origin, b.core)
-    on_a = place(start, clamped(place_back(start, on_b), a.core))
-    _aim(pair, on_a - clamped(on_a, b.core))
-    return gap_along_axis(pair, a.tree.nodes[0], b.tree.nodes[0])
+    """Return a quick lower bound of the distance between two parts, and aim the pair."""
+    aim_at_cores(pair)
+    return gap_along_axis(pair, pair.a.tree.nodes[0], pair.b.tree.nodes[0])
 
 
 def touches(pair: Pair, margin: float) -> bool:
     """Return whether two parts come within a margin of each other."""
     a, b = pair.a.tree.nodes[0], pair.b.tree.nodes[0]
-    if hull_gap(pair, a, b, margin, margin) > margin:
+    if hull_gap(pair, a, b, margin, margin, 0.0) > margin:
         return False
     return not _children_clear(pair, a, b, margin, 0.0) or one_encloses_other(pair)
 
@@ -51,7 +65,7 @@ def surfaces_clear(pair: Pair, margin: float, finest: float) -> bool:
 
 
 def _clear(pair: Pair, a: Node, b: Node, margin: float, finest: float) -> bool:
-    if hull_gap(pair, a, b, margin, margin) > margin:
+    if hull_gap(pair, a, b, margin, margin, 0.0) > margin:
         return True
     return _children_clear(pair, a, b, margin, finest)
 
@@ -66,46 +80,44 @@ def _children_clear(pair: Pair, a: Node, b: Node, margin: float, finest: float) 
 
 
 def measure(pair: Pair, nearest: Nearest) -> float:
-    """Return the distance between two parts, or 0; or else at least `nearest.distance`."""
-    wanted = nearest.distance
-    a, b = pair.a.tree.nodes[0], pair.b.tree.nodes[0]
-    gap = hull_gap(pair, a, b, wanted, 0.0)
-    if gap >= wanted:
+    """Return the distance between two parts, 0 if they overlap, or else `nearest.wanted`."""
+    gap = approach(pair, pair.a.tree.nodes[0], pair.b.tree.nodes[0], nearest)
+    if gap <= 0 and nearest.least > 0 and one_encloses_other(pair):
+        nearest.least, nearest.on_a, nearest.direction = 0.0, pair.on_a, vec(0, 0, 0)
+    return nearest.least
+
+
+def approach(pair: Pair, a: Node, b: Node, nearest: Nearest) -> float:
+    """Look for a smaller gap under two nodes, and return that between their own hulls."""
+    are_leaves = a.child == 0 and b.child == 0
+    gap = hull_gap(pair, a, b, nearest.least, 0.0, 0.0 if are_leaves else nearest.share / 8)
+    if gap >= nearest.least:
         return gap
-    approach(pair, a, b, gap, nearest)
-    if gap <= 0 and nearest.distance > 0 and one_encloses_other(pair):
-        nearest.distance, nearest.on_a, nearest.direction = 0.0, pair.on_a, vec(0, 0, 0)
-    if nearest.distance >= wanted:
-        return wanted
-    return max(min(nearest.distance, nearest.floor), 0.0)
-
-
-def approach(pair: Pair, a: Node, b: Node, gap: float, nearest: Nearest) -> None:
-    """Look for nearer leaves under two nodes, whose `hull_gap` has just been found."""
-    if a.child == 0 and b.child == 0:
-        length = sqrt(dot(pair.axis, pair.axis))
-        nearest.distance, nearest.on_a = max(gap, 0.0), pair.on_a
-        nearest.direction = pair.axis * (1 / length if length > 1e-8 else 0.0)
-        return
+    axis, is_open = pair.axis, gap > 2 * _TOLERANCE
+    if are_leaves or is_open:
+        nearest.most = min(nearest.most, gap if are_leaves else real_gap(pair, a, b))
+    if are_leaves or (is_open and gap * (1 + nearest.share) + _TOLERANCE >= nearest.most):
+        length = sqrt(dot(axis, axis))
+        nearest.direction = axis * (1 / length if length > 1e-8 else 0.0)
+        nearest.on_a = pair.on_a - nearest.direction * (a.margin + pair.a.rounding)
+        nearest.least = max(gap, 0.0)
+        return gap
     near_a, near_b, far_a, far_b = _halves(pair, a, b)
-    _approach_if_nearer(pair, near_a, near_b, nearest)
-    _approach_if_nearer(pair, far_a, far_b, nearest)
+    if is_open:
+        pair.axis = axis
+        if gap_along_axis(pair, far_a, far_b) < gap_along_axis(pair, near_a, near_b):
+            near_a, near_b, far_a, far_b = far_a, far_b, near_a, near_b
+    _approach_from(pair, near_a, near_b, nearest, axis if is_open else vec(0, 0, 0))
+    _approach_from(pair, far_a, far_b, nearest, axis if is_open else vec(0, 0, 0))
+    return gap
 
 
-def _approach_if_nearer(pair: Pair, a: Node, b: Node, nearest: Nearest) -> None:
-    if nearest.distance <= 0:
-        return
-    # Until two leaves have been found, or so near to contact, nothing may be passed over.
-    found = dot(nearest.direction, nearest.direction) > 0 and nearest.distance > 2 * TOLERANCE
-    wide = nearest.distance - (TOLERANCE if found else 0.0)
-    gap = _sphere_gap(pair, a, b)
-    if gap < wide:
-        is_last = a.child == 0 and b.child == 0
-        gap = hull_gap(pair, a, b, wide, 0.0 if is_last else wide)
-    if gap < wide:
-        approach(pair, a, b, gap, nearest)
-    else:
-        nearest.floor = min(nearest.floor, gap)
+def _approach_from(pair: Pair, a: Node, b: Node, nearest: Nearest, axis: Vec) -> None:
+    """Approach two nodes along their parents' axis, unless that is zero."""
+    if nearest.least > 0 and _sphere_gap(pair, a, b) < nearest.least:
+        if dot(axis, axis) > 0:
+            pair.axis = axis
+        approach(pair, a, b, nearest)
 
 
 def _size(node: Node) -> float:

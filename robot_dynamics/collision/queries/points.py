@@ -5,7 +5,7 @@ from robot_dynamics.codegen.native.values import Booleans, Floats, Integers, Sin
 from robot_dynamics.collision.queries.candidates import base_from
 from robot_dynamics.collision.queries.data import FAR, Arm, Pair, Part
 from robot_dynamics.collision.queries.inside import is_inside
-from robot_dynamics.collision.queries.pairs import Nearest, approach, first_gap, touches
+from robot_dynamics.collision.queries.pairs import Nearest, approach, begin, first_gap, touches
 from robot_dynamics.collision.queries.poses import Pose, place_back, shift
 
 
@@ -28,15 +28,15 @@ def mark_on_arm(
 
 def measure_depths(surface: Part, point: Part, xyz: Floats, count: int, depths: Floats) -> None:
     """Find how deep points lie within a tree of triangles, in its own frame; 0 if outside."""
-    pair = blank(Pair)
+    pair, nearest = blank(Pair), blank(Nearest)
     pair.a, pair.b, pair.is_swept = point, surface, False
     for k in range(count):
         depths[k] = 0.0
         if is_inside(surface.tree, _point(xyz, k)):
             pair.start = shift(_point(xyz, k))
-            nearest = Nearest(FAR, FAR, vec(0, 0, 0), vec(0, 0, 0))
-            approach(pair, point.tree.nodes[0], surface.tree.nodes[0], 0.0, nearest)
-            depths[k] = min(nearest.distance, nearest.floor)
+            begin(nearest, FAR, 0.01)
+            approach(pair, point.tree.nodes[0], surface.tree.nodes[0], nearest)
+            depths[k] = nearest.least
 
 
 def measure_heights(

@@ -1,18 +1,26 @@
 """Collisions and distances at one state of the arm."""
 
-from robot_dynamics.codegen.native.intrinsics import blank, cross, dot, scratch, vec
-from robot_dynamics.codegen.native.values import Booleans, Floats, Integers, Single, Vec
+from robot_dynamics.codegen.native.intrinsics import blank, cross, dot, scratch
+from robot_dynamics.codegen.native.values import Booleans, Floats, Integers, Single, Singles, Vec
 from robot_dynamics.collision.queries.candidates import (
     base_from,
     choose,
     find_candidates,
+    is_clear_of_box,
     padding_of,
     place_spheres,
     sphere_values,
 )
 from robot_dynamics.collision.queries.data import FAR, Arm, Pair, World
 from robot_dynamics.collision.queries.inside import balls_touch
-from robot_dynamics.collision.queries.pairs import Nearest, first_gap, measure, touches
+from robot_dynamics.collision.queries.pairs import (
+    Nearest,
+    aim_at_cores,
+    begin,
+    first_gap,
+    measure,
+    touches,
+)
 from robot_dynamics.collision.queries.poses import Pose, place, turn
 
 NOT_FINITE = -1
@@ -20,6 +28,7 @@ NOT_FINITE = -1
 PAIR_COLUMNS = 8
 """In a row of `pairs_within`, before the gradient: the number, the distance and two points."""
 _FIRST_REACH = 0.03
+_TOGETHER = 8
 
 
 def collides(world: World, q: Floats, margin: float, is_thorough: bool) -> bool:
@@ -29,11 +38,19 @@ def collides(world: World, q: Floats, margin: float, is_thorough: bool) -> bool:
     """
     arm = world.arm
     poses, spheres = scratch(Pose, arm.body_count), scratch(Single, sphere_values(arm))
-    numbers, pair = scratch(int, world.pair_count), blank(Pair)
     arm.kinematics(q, poses)
     place_spheres(arm, poses, spheres)
-    undecided = 0
-    for k in range(find_candidates(world, world.watched, spheres, world.padding + margin, numbers)):
+    return _collides_placed(world, poses, spheres, margin, is_thorough)
+
+
+def _collides_placed(
+    world: World, poses: list[Pose], spheres: Singles, margin: float, is_thorough: bool
+) -> bool:
+    numbers, pair, undecided = scratch(int, world.pair_count), blank(Pair), 0
+    reach = world.padding + margin
+    for k in range(find_candidates(world, world.watched, spheres, reach, numbers)):
+        if is_clear_of_box(world.arm, numbers[k], poses, reach):
+            continue
         choose(pair, world, numbers[k], poses)
         allowed = padding_of(world, numbers[k]) + margin
         if first_gap(pair) <= allowed:
@@ -43,7 +60,7 @@ def collides(world: World, q: Floats, margin: float, is_thorough: bool) -> bool:
             undecided += 1
     for k in range(undecided if is_thorough else 0):
         choose(pair, world, numbers[k], poses)
-        first_gap(pair)
+        aim_at_cores(pair)
         if touches(pair, padding_of(world, numbers[k]) + margin):
             return True
     return False
@@ -55,9 +72,18 @@ def collides_at(world: World, q: Floats, margin: float) -> int:
 
 
 def collides_in_rows(world: World, rows: Floats, count: int, results: Booleans) -> None:
-    """Check finite states."""
-    for row in range(count):
-        results[row] = collides(world, rows[row * world.arm.dof :], 0.0, True)
+    """Check finite states. Several are placed first, since the processor overlaps those."""
+    arm, size = world.arm, sphere_values(world.arm)
+    poses, spheres = scratch(Pose, _TOGETHER * arm.body_count), scratch(Single, _TOGETHER * size)
+    for first in range(0, count, _TOGETHER):
+        some = min(_TOGETHER, count - first)
+        for k in range(some):
+            arm.kinematics(rows[(first + k) * arm.dof :], poses[k * arm.body_count :])
+        for k in range(some):
+            place_spheres(arm, poses[k * arm.body_count :], spheres[k * size :])
+        for k in range(some):
+            placed = poses[k * arm.body_count :]
+            results[first + k] = _collides_placed(world, placed, spheres[k * size :], 0.0, True)
 
 
 def clearance_at(world: World, q: Floats) -> float:
@@ -81,7 +107,7 @@ def clearance_at(world: World, q: Floats) -> float:
 def _least_distance(
     world: World, poses: list[Pose], numbers: Integers, gaps: Floats, count: int
 ) -> float:
-    pair, least, likeliest = blank(Pair), FAR, 0
+    pair, nearest, least, likeliest = blank(Pair), blank(Nearest), FAR, 0
     for k in range(count):
         choose(pair, world, numbers[k], poses)
         gaps[k] = first_gap(pair)
@@ -91,8 +117,9 @@ def _least_distance(
         k = (likeliest + step) % count
         if gaps[k] < least and least > 0:
             choose(pair, world, numbers[k], poses)
-            first_gap(pair)
-            least = min(least, measure(pair, Nearest(least, FAR, vec(0, 0, 0), vec(0, 0, 0))))
+            aim_at_cores(pair)
+            begin(nearest, least, 0.0)
+            least = measure(pair, nearest)
     return least
 
 
@@ -102,16 +129,19 @@ def clearance_in_rows(world: World, rows: Floats, count: int, results: Floats) -
         results[row] = clearance_at(world, rows[row * world.arm.dof :])
 
 
-def pairs_within(world: World, q: Floats, distance: float, rows: Floats, room: int) -> int:
+def pairs_within(
+    world: World, q: Floats, distance: float, share: float, rows: Floats, room: int
+) -> int:
     """Describe the watched pairs within their padding and a distance; return how many there are.
 
-    A row's distance is less the padding. Rows beyond `room` are counted only.
+    A row's distance is less the padding, and may be low by a share of itself.
+    Rows beyond `room` are counted only.
     """
     arm = world.arm
     if not _is_finite(arm, q):
         return NOT_FINITE
     poses, spheres = scratch(Pose, arm.body_count), scratch(Single, sphere_values(arm))
-    numbers, pair = scratch(int, world.pair_count), blank(Pair)
+    numbers, pair, nearest = scratch(int, world.pair_count), blank(Pair), blank(Nearest)
     arm.kinematics(q, poses)
     place_spheres(arm, poses, spheres)
     count = 0
@@ -120,17 +150,16 @@ def pairs_within(world: World, q: Floats, distance: float, rows: Floats, room: i
     ):
         choose(pair, world, numbers[k], poses)
         padding = padding_of(world, numbers[k])
-        nearest = Nearest(padding + distance, FAR, vec(0, 0, 0), vec(0, 0, 0))
-        gap = first_gap(pair)
-        if gap < padding + distance:
-            gap = measure(pair, nearest)
+        begin(nearest, padding + distance, share)
+        aim_at_cores(pair)
+        gap = measure(pair, nearest)
         if gap >= padding + distance:
             continue
         if count < room:
             base_from_b = base_from(pair.b, poses)
             away = turn(base_from_b, nearest.direction)
-            on_a = place(base_from_b, nearest.on_a) - away * pair.a.rounding
-            on_b = on_a - away * nearest.distance
+            on_a = place(base_from_b, nearest.on_a)
+            on_b = on_a - away * gap
             row = rows[count * (PAIR_COLUMNS + arm.dof) :]
             row[0], row[1] = float(numbers[k]), gap - padding
             for axis in range(3):

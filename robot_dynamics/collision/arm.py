@@ -16,7 +16,7 @@ from robot_dynamics.collision.meshes.geometry import Geometry
 from robot_dynamics.collision.queries import LIBRARY
 from robot_dynamics.collision.queries.data import Arm, Joint, Part
 from robot_dynamics.collision.queries.poses import Pose
-from robot_dynamics.collision.shapes import Box, Cylinder, Mesh, Shape, Sphere
+from robot_dynamics.collision.shapes import Box, Cylinder, Mesh, Shape, Sphere, geometry_of
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.geometry.vectors import FloatArray, Matrix, Vector, vector
 from robot_dynamics.kernels.base import joint_input
@@ -25,6 +25,8 @@ from robot_dynamics.model.bodies import BASE
 from robot_dynamics.model.files.reading import located
 from robot_dynamics.model.model import Model
 
+_HAIR = 1e-9
+"""Every shape is so much larger, so that rounding never parts two that touch exactly."""
 _layouts: WeakKeyDictionary[Model, dict[str, "ArmLayout"]] = WeakKeyDictionary()
 
 
@@ -40,7 +42,7 @@ class Mounted:
 
 def mount(model: Model, frame: str, name: str, shape: Shape, compiled: bool) -> list[Mounted]:
     """Return a shape in a link's frame as mounted on the link's body, unless it is empty."""
-    place, geometry = model.frame(frame), shape.geometry(compiled)
+    place, geometry = model.frame(frame), geometry_of(shape, compiled)
     pose = np.array(place.body_from_frame, float) @ shape.pose
     return [Mounted(name, place.body - BASE, pose, geometry)] if geometry else []
 
@@ -66,7 +68,7 @@ def part_table(mounted: Sequence[Mounted], poses: FloatArray) -> Table[Part]:
         half=sizes[:, :3],
         core=sizes[:, 3:6],
         radius=sizes[:, 6],
-        rounding=sizes[:, 7],
+        rounding=sizes[:, 7] + _HAIR,
         kind=sizes[:, 8],
         body=[each.body for each in mounted],
         tree=[geometry.tree for geometry in geometries],
@@ -105,7 +107,7 @@ class ArmLayout:
         """Return the layout of a robot's collision shapes, which is made once."""
         layouts = _layouts.setdefault(model, {})
         if backend not in layouts:
-            shapes = _link_shapes(model)
+            shapes = link_shapes(model)
             kinematics = _Kinematics(model, backend)
             mounted = _mount_all(model, shapes, kinematics.is_compiled)
             layouts[backend] = cls(model.dof, kinematics, _joint_table(model), mounted)
@@ -167,7 +169,8 @@ def _joint_table(model: Model) -> Table[Joint]:
     )
 
 
-def _link_shapes(model: Model) -> list[tuple[str, Shape]]:
+def link_shapes(model: Model) -> list[tuple[str, Shape]]:
+    """Return each collision shape, with its pose in its link, after the name of that link."""
     listed = [(link.name, each) for link in model.links for each in link.collisions]
     if not listed:
         raise RobotDynamicsError(

@@ -62,8 +62,8 @@ class Shape(ABC):
         return other
 
     @abstractmethod
-    def geometry(self, compiled: bool) -> Geometry | None:
-        """Return what the queries work on, or None if it is empty. Internal to this package."""
+    def _geometry(self, compiled: bool) -> Geometry | None:
+        """Return what the queries work on, or None if it is empty."""
 
 
 class Box(Shape):
@@ -77,7 +77,7 @@ class Box(Shape):
             checked_length("a box's size", length)
         super().__init__(pose, name, size=_frozen(lengths))
 
-    def geometry(self, compiled: bool) -> Geometry:
+    def _geometry(self, compiled: bool) -> Geometry:
         x, y, z = (length / 2 for length in self.size.tolist())
         return Geometry(BOX, (x, y, z), (x, y, z), math.hypot(x, y, z))
 
@@ -94,7 +94,7 @@ class Cylinder(Shape):
         radius, length = checked_length("radius", radius), checked_length("length", length)
         super().__init__(pose, name, radius=radius, length=length)
 
-    def geometry(self, compiled: bool) -> Geometry:
+    def _geometry(self, compiled: bool) -> Geometry:
         radius, half = self.radius, self.length / 2
         flat = max(radius - half, 0.0)
         core = (flat, flat, max(half - radius, 0.0))
@@ -109,7 +109,7 @@ class Sphere(Shape):
     def __init__(self, radius: float, pose: ArrayLike | None = None, name: str | None = None):
         super().__init__(pose, name, radius=checked_length("radius", radius))
 
-    def geometry(self, compiled: bool) -> Geometry:
+    def _geometry(self, compiled: bool) -> Geometry:
         return Geometry(BOX, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), 0.0, self.radius)
 
 
@@ -167,7 +167,7 @@ class Mesh(Shape):
         Shape.__init__(mesh, pose, name, path=None, scale=_frozen(np.ones(3)), **fields)
         return mesh
 
-    def geometry(self, compiled: bool) -> Geometry:
+    def _geometry(self, compiled: bool) -> Geometry:
         if not self._built:
             build = mesh_geometry if self.path is None else stored_mesh_geometry
             self._built.append(build(self.vertices[self.triangles], self.solid, compiled))
@@ -189,10 +189,15 @@ class Points(Shape):
         radius = checked_length("radius", radius)
         super().__init__(pose, name, xyz=_frozen(points.copy()), radius=radius, _built=[])
 
-    def geometry(self, compiled: bool) -> Geometry | None:
+    def _geometry(self, compiled: bool) -> Geometry | None:
         if len(self.xyz) and not self._built:
             self._built.append(cloud_geometry(self.xyz, self.radius))
         return self._built[0] if self._built else None
+
+
+def geometry_of(shape: Shape, compiled: bool) -> Geometry | None:
+    """Return a shape's geometry. That of a mesh or a cloud is built once, for all its copies."""
+    return shape._geometry(compiled)
 
 
 def checked_length(name: str, value: Any) -> float:

@@ -14,7 +14,7 @@ from robot_dynamics.collision.arm import ArmLayout, Mounted, box_poses, part_tab
 from robot_dynamics.collision.queries.candidates import OTHER_BITS
 from robot_dynamics.collision.queries.data import Block, Part, World
 from robot_dynamics.collision.queries.states import NOT_FINITE, PAIR_COLUMNS
-from robot_dynamics.collision.shapes import Shape
+from robot_dynamics.collision.shapes import Shape, geometry_of
 from robot_dynamics.geometry.vectors import FloatArray
 
 Names: TypeAlias = tuple[str, str]
@@ -34,7 +34,7 @@ class Obstacles:
         mounted = [
             Mounted(str(shape.name), 0, shape.pose, geometry)
             for shape in shapes
-            if (geometry := shape.geometry(compiled))
+            if (geometry := geometry_of(shape, compiled))
         ]
         poses = box_poses(mounted)
         self.names = [each.name for each in mounted]

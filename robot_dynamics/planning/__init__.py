@@ -1,7 +1,8 @@
 """Collision checking and motion planning on a robot's real shapes.
 
 Start with `checker`. `paths` finds a way around obstacles with the algorithms in `search`, and
-`motions` makes it a trajectory. The shapes and `Scene` come from `robot_dynamics.collision`.
+`motions` makes it a trajectory. `servo` follows a commanded twist. The shapes and `Scene` come
+from `robot_dynamics.collision`.
 """
 
 from robot_dynamics.collision.scene import Scene
@@ -11,6 +12,8 @@ from robot_dynamics.planning.contacts import Block, Contact, Nearby
 from robot_dynamics.planning.goals import AnyOf
 from robot_dynamics.planning.motions import plan_motion, time_path
 from robot_dynamics.planning.paths import Path, PathStatus, plan_path
+from robot_dynamics.planning.servo.servo import Servo
+from robot_dynamics.planning.servo.status import ServoStatus, ServoStep
 from robot_dynamics.planning.srdf import Srdf
 
 __all__ = [
@@ -27,6 +30,9 @@ __all__ = [
     "PathStatus",
     "Points",
     "Scene",
+    "Servo",
+    "ServoStatus",
+    "ServoStep",
     "Shape",
     "Sphere",
     "Srdf",

@@ -245,8 +245,8 @@ class CollisionChecker:
         **options: Any,
     ) -> Any:
         """Return what the robot's `inverse_kinematics` does, with free solutions only."""
-        options["respect_limits"] = respect_limits
-        return free_solutions(self.robot, self.setting, target, seed, all_solutions, options)
+        options.update(target=target, seed=seed, respect_limits=respect_limits)
+        return free_solutions(self.robot, self.setting, all_solutions, options)
 
     def _in_rows(self, query: Any, q: ArrayLike, kind: type) -> Any:
         states = self._q.batch(q)

@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from robot_dynamics.errors import RobotDynamicsError, unknown_name
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.ik.result import IKResult
-from robot_dynamics.model.editing import with_locked_joints
+from robot_dynamics.model.bodies import Body
 from robot_dynamics.motion.joint_move import continuous_joints
-from robot_dynamics.planning.checker import CollisionChecker
-from robot_dynamics.planning.free_ik import FreeIK, moving_coordinates
 from robot_dynamics.robot import Robot
 
 TURN = 2 * np.pi
+_ROUNDED = 0.02
+"""Makers round a mimic joint's limits apart from its leader's, by up to so much."""
 _ranges: WeakKeyDictionary[Any, "Ranges"] = WeakKeyDictionary()
 
 
@@ -37,22 +36,35 @@ class Ranges:
     periods: FloatArray
     """A whole turn where that changes nothing, else 0."""
     is_bounded: bool
+    mimics: tuple[Body, ...]
+    """Those whose own limits narrow their leader's."""
 
     @classmethod
     def of(cls, robot: Robot) -> "Ranges":
         """Return the limits, narrowed to what keeps mimic joints inside their own."""
         if (model := robot.model) not in _ranges:
-            lower, upper = robot.lower_limits, robot.upper_limits
-            for body in model.bodies:
-                if body.joint.mimic and body.multiplier:
-                    own = np.array((body.joint.limits.lower, body.joint.limits.upper))
-                    low, high = sorted((own - body.offset) / body.multiplier)
-                    k = body.coordinate
-                    if max(lower[k], low) < min(upper[k], high):  # Else its file's are a mistake.
-                        lower[k], upper[k] = max(lower[k], low), min(upper[k], high)
+            lower, upper, mimics = robot.lower_limits, robot.upper_limits, []
+            for body in (body for body in model.bodies if body.joint.mimic and body.multiplier):
+                own, k = (body.joint.limits.lower, body.joint.limits.upper), body.coordinate
+                low, high = sorted((np.array(own) - body.offset) / body.multiplier)
+                if max(lower[k], low) < min(upper[k], high):  # Else its file's are a mistake.
+                    lower[k], upper[k] = max(lower[k], low), min(upper[k], high)
+                    mimics.append(body)
             periods = TURN * (continuous_joints(robot) & np.isinf(lower) & np.isinf(upper))
-            _ranges[model] = cls(lower, upper, periods, bool(np.isfinite(upper - lower).all()))
+            is_bounded = bool(np.isfinite(upper - lower).all())
+            _ranges[model] = cls(lower, upper, periods, is_bounded, tuple(mimics))
         return _ranges[model]
+
+    def require_mimics_inside(self, name: str, states: FloatArray) -> None:
+        """Refuse joint positions that take a mimic joint beyond its limits."""
+        for body in self.mimics:
+            limits = body.joint.limits
+            for position in np.ravel(body.multiplier * states[..., body.coordinate] + body.offset):
+                if not limits.lower - _ROUNDED <= position <= limits.upper + _ROUNDED:
+                    raise RobotDynamicsError(
+                        f"{name}: {body.joint.name} at {position:.6g} is outside its limits "
+                        f"[{limits.lower:.6g}, {limits.upper:.6g}], as it follows its leader."
+                    )
 
 
 def free_joints(robot: Robot, names: Iterable[str]) -> NDArray[np.bool_]:
@@ -63,37 +75,6 @@ def free_joints(robot: Robot, names: Iterable[str]) -> NDArray[np.bool_]:
     for name in (name for name in listed if not isinstance(name, str) or name not in known):
         raise RobotDynamicsError(unknown_name("joint", name, known))
     return np.array([name in listed for name in known])
-
-
-def solve_holding(
-    checker: CollisionChecker,
-    target: ArrayLike,
-    start: FloatArray,
-    moves: NDArray[np.bool_] | None,
-    **options: Any,
-) -> IKResult:
-    """Return all free solutions for a target in which only the joints in `moves` leave `start`.
-
-    Holding a joint that moves the frame makes a new robot, which takes a second to compile.
-    """
-    robot, solved = checker.robot, np.ones(len(start), bool)
-    if moves is not None:
-        solved = moves | ~moving_coordinates(robot.model, options.get("frame"))
-    if not solved.all():
-        held = {robot.joint_names[k]: float(start[k]) for k in np.flatnonzero(~solved)}
-        robot = Robot(with_locked_joints(robot.compiled.bare, held), robot.backend)
-
-    def widen(solutions: FloatArray) -> FloatArray:
-        states = np.tile(start, (len(solutions), 1))
-        states[:, solved] = solutions
-        return states
-
-    first = robot.inverse_kinematics(target, start[solved], True, **options)
-    result = FreeIK(robot, checker.setting, widen).filtered(
-        first, target, start[solved], True, options
-    )
-    result.solutions, result.closest = widen(result.solutions), widen(result.closest[np.newaxis])[0]
-    return result
 
 
 def with_other_turns(ranges: Ranges, robot: Robot, goals: FloatArray) -> FloatArray:

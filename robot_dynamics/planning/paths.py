@@ -12,22 +12,25 @@ from numpy.typing import ArrayLike, NDArray
 from robot_dynamics.checks import require_inside_limits
 from robot_dynamics.codegen import Input
 from robot_dynamics.errors import RobotDynamicsError
+from robot_dynamics.geometry.poses import make_pose
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.ik.result import IKStatus
 from robot_dynamics.kernels.options import positive
 from robot_dynamics.planning.blocks import LARGEST_POSITION
 from robot_dynamics.planning.checker import CollisionChecker
+from robot_dynamics.planning.free_ik import FreeIK
 from robot_dynamics.planning.goals import (
     TURN,
     AnyOf,
     Ranges,
     free_joints,
-    solve_holding,
     with_other_turns,
 )
+from robot_dynamics.planning.limb import Limb
 from robot_dynamics.planning.search.driver import Search, Watch
+from robot_dynamics.robot import Robot
 
 _ANY = Input("goal", ())
+_HELD_WITHIN = 1e-3
 
 
 class PathStatus(Enum):
@@ -117,6 +120,7 @@ def _states(checker: CollisionChecker, name: str, values: Any, dimensions: int) 
     if not (ranges.is_bounded and ((states >= ranges.lower) & (states <= ranges.upper)).all()):
         joints.require_finite(states)
         require_inside_limits(robot, name, states)
+        ranges.require_mimics_inside(name, states)
         if np.abs(states).max() > LARGEST_POSITION:
             raise RobotDynamicsError(f"{name} has a position beyond {LARGEST_POSITION:g}.")
     return states
@@ -146,13 +150,24 @@ def _joint_goals(
     else:
         goals = _states(checker, "goal", goal, 1)[np.newaxis]
     if moves is not None:
-        goals = np.where(moves, goals, start)
+        goals = _holding(checker.robot, goals, start, moves)
     _require_free_start(checker, start)
     if (periods := Ranges.of(checker.robot).periods).any():
         goals = goals + periods * np.round((start - goals) / TURN)
     if not (free := [state for state in goals if not checker.collides(state)]):
         raise _NoPath(PathStatus.GOAL_IN_COLLISION, f"At the goal, {_touch(checker, goals[0])}.")
     return goals if len(goals) == 1 else _nearest_first(np.array(free), start)
+
+
+def _holding(
+    robot: Robot, goals: FloatArray, start: FloatArray, moves: NDArray[np.bool_]
+) -> FloatArray:
+    """Return the goals with their held joints exactly as at the start."""
+    strays = ~moves & (np.abs(goals - start) > _HELD_WITHIN).any(axis=0)
+    for joint in np.flatnonzero(strays):
+        name = robot.joint_names[joint]
+        raise RobotDynamicsError(f"the goal differs from the start in {name}, which may not move.")
+    return np.where(moves, goals, start)
 
 
 def _pose_goals(
@@ -162,13 +177,23 @@ def _pose_goals(
     moves: NDArray[np.bool_] | None,
     frame: str | None,
 ) -> FloatArray:
-    result = solve_holding(checker, target, start, moves, frame=frame)
+    limb = Limb(checker.robot, start, moves, frame)
+    if not limb.can_move:
+        name = checker.robot.model.frame_name(frame)
+        raise _NoPath(PathStatus.UNREACHABLE, f"No joint that may move carries {name}.")
+    if limb.robot is not checker.robot:
+        is_position = target.shape == (3,)
+        target = limb.target(make_pose(target) if is_position else target, is_position)
+    search = FreeIK(checker.setting, limb, target, {"frame": frame})
+    reached = search.solve_all()
     _require_free_start(checker, start)
-    if not result:
-        is_reached = result.status is IKStatus.NOT_FOUND and result.message.startswith("Every")
-        status = PathStatus.GOAL_IN_COLLISION if is_reached else PathStatus.UNREACHABLE
-        raise _NoPath(status, result.message)
-    goals = with_other_turns(Ranges.of(checker.robot), checker.robot, result.solutions)
+    if not reached:
+        raise _NoPath(PathStatus.UNREACHABLE, reached.message)
+    if not (free := search.filtered(reached, is_all=True)):
+        raise _NoPath(PathStatus.GOAL_IN_COLLISION, free.message)
+    goals = with_other_turns(
+        Ranges.of(checker.robot), checker.robot, limb.positions(free.solutions)
+    )
     if moves is not None:
         goals = goals[(moves | (goals == start)).all(axis=1)]
     return _nearest_first(goals, start)

@@ -15,6 +15,7 @@ from robot_dynamics.model.model import Model
 _SAMPLES = 100
 _TOUCHING = 1e-5
 _CLOSED = 1e-3
+_SHORT_LINK = 1.5
 
 
 def default_ignored(model: Model, arm: ArmLayout) -> dict[Names, str]:
@@ -26,6 +27,8 @@ def default_ignored(model: Model, arm: ArmLayout) -> dict[Names, str]:
         for first, second in combinations(bodies, 2)
         if carriers[bodies[second]] == bodies[first] or carriers[bodies[first]] == bodies[second]
     }
+    if model.dh is not None:
+        ignored.update(dict.fromkeys(_across_short_links(model, arm, bodies), "Adjacent"))
     always = always_near(model, arm, checked_pairs(arm, ignored), _TOUCHING)
     ignored.update(dict.fromkeys(_names(arm, always), "Always"))
     fingers = _fingers_that_meet(model, arm, checked_pairs(arm, ignored))
@@ -49,6 +52,23 @@ def _carrier(model: Model, body: int, with_shapes: set[int]) -> int | None:
     """Return the nearest body with shapes on the way to the base."""
     way = [BASE, *model.chain(body)][-2::-1] if body != BASE else []
     return next((other for other in way if other in with_shapes), None)
+
+
+def _across_short_links(model: Model, arm: ArmLayout, bodies: Mapping[str, int]) -> list[Names]:
+    """Return the links on both sides of one that is hardly longer than its housing is wide.
+
+    Generated shapes cut into each other there, as in a wrist, where the real ones are made not to.
+    """
+    widths = {each.body + BASE: 2 * each.geometry.half[0] for each in reversed(arm.mounted)}
+    pairs = []
+    for first, second in combinations(bodies, 2):
+        outer = model.bodies[bodies[second]]
+        if BASE not in (bodies[first], outer.parent) and outer.is_revolute:
+            length = np.linalg.norm(np.array(outer.parent_from_rest[:3, 3], float))
+            is_short = length < _SHORT_LINK * widths.get(outer.parent, 0.0)
+            if is_short and model.bodies[outer.parent].parent == bodies[first]:
+                pairs.append((first, second))
+    return pairs
 
 
 def _fingers_that_meet(model: Model, arm: ArmLayout, pairs: PairSet) -> set[Names]:

@@ -71,7 +71,7 @@ INLINE lanes op_spread(double x) { return (float)x - (lanes){0}; }
 INLINE lanes op_lane_abs(lanes a) { return (lanes)((mask)a & INT32_MAX); }
 INLINE lanes op_lane_round(lanes a) { return a + 0x1.8p23f - 0x1.8p23f; }
 
-#if defined(__AVX__) && !defined(ROBOT_DYNAMICS_PORTABLE)
+#ifdef __AVX__
 INLINE lanes op_lane_max(lanes a, lanes b) { return __builtin_ia32_maxps256(a, b); }
 INLINE lanes op_lane_sqrt(lanes a) { return __builtin_ia32_sqrtps256(a); }
 INLINE int64_t op_bits(mask test) { return __builtin_ia32_movmskps256((lanes)test); }

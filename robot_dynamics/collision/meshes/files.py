@@ -31,7 +31,7 @@ def _read_stl(content: bytes) -> Triangles:
         with np.errstate(invalid="ignore"):
             vertices = facets["corners"].reshape(-1, 3).astype(float)
     else:
-        found = re.findall(rb"(?im)(?:^|\s)vertex\s+(\S+\s+\S+\s+\S+)", content)
+        found = re.findall(rb"(?i)\svertex\s+((?:[-+.\d]|nan|inf)\S*\s+\S+\s+\S+)", content)
         if not found or len(found) % 3 or not re.search(rb"(?i)end ?solid", content[-4096:]):
             raise RobotDynamicsError("it is no STL file with triangles, or it is cut short.")
         vertices = numbers(b" ".join(found), float).reshape(-1, 3)

@@ -19,7 +19,7 @@ from robot_dynamics.planning.search.space import MODULUS, Space
 _SPELL = 0.02
 _MARGINS = (1e-3, 2e-4, 2e-5)
 """A path keeps the first of these, in m beyond the padding, that its ends have twice over."""
-_STEPS_ACROSS = 12
+_STEPS_ACROSS = 20
 _FIRST_CAPACITY = 512
 _LARGEST_CAPACITY = 2**17
 _FIRST_GOALS = 4

@@ -13,9 +13,9 @@ from robot_dynamics.planning.search.space import (
     uniform,
 )
 
-TRIES = 120
+TRIES = 78
 """Each may add one state to the path."""
-_WORTHWHILE = 0.01
+_WORTHWHILE = 0.012
 """The share of the path's length that a shortcut must save."""
 
 _TINY = 1e-12

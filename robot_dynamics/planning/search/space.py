@@ -11,7 +11,7 @@ from robot_dynamics.collision.queries.sweeps import is_free
 
 MODULUS = 2**31 - 1
 _MULTIPLIER = 48271
-_PROBE_SPACING = 0.2
+_PROBE_SPACING = 0.3
 
 
 @dataclass(eq=False)

@@ -31,7 +31,7 @@ class Outputs:
         elif self._joints:
             raise RobotDynamicsError("--joints needs --plot or --plot-torque-parts.")
         sources = [args.robot, *(name.rpartition(":")[0] for name in scenario.laws)]
-        _require_distinct([*self._csv.values(), *filter(None, (self._plot, self._parts))], sources)
+        require_distinct([*self._csv.values(), *filter(None, (self._plot, self._parts))], sources)
 
     def _check_figures(self, args: argparse.Namespace) -> None:
         from robot_dynamics.viz.plots.figures import chosen_quantities
@@ -83,7 +83,8 @@ def _csv_paths(given: str, laws: Sequence[str]) -> dict[str, Path]:
     }
 
 
-def _require_distinct(paths: Sequence[Path], sources: Sequence[str]) -> None:
+def require_distinct(paths: Sequence[Path], sources: Sequence[str]) -> None:
+    """Refuse to write two results to one file, or any over a file that is read."""
     taken = {
         os.path.realpath(file): "the run reads it"
         for file in map(os.path.expanduser, sources)

@@ -1,20 +1,18 @@
-"""Time-optimal timing beside toppra, on random splines. Run alone, it also prints the durations."""
+"""Time-optimal timing beside toppra, on random splines of the UR5 and the Panda."""
 
-import statistics
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
 import pinocchio
 import toppra
-from side_by_side import Row, one_core, robots, written
+from side_by_side import Row, interleaved_times, one_core, print_table, robots, written
 from toppra import constraint
 
 from robot_dynamics import Robot
 from robot_dynamics.motion import spline, time_optimal
 
-PATHS, ROUNDS, INTERVALS = 20, 3, 1000
+PATHS, INTERVALS = 12, 1000
 KNOTS = np.linspace(0, 1, 5)
 ACCELERATION = 10.0
 
@@ -50,7 +48,7 @@ def worst_use(robot: Robot, points: np.ndarray) -> float:
 
 
 def compare(work: str, name: str, robot: Robot) -> Row:
-    """Return the median times over the paths, and the range of the durations' ratios."""
+    """Return the mean times for a path, and the range of the durations' ratios."""
     with tempfile.TemporaryDirectory() as folder:
         model = pinocchio.buildModelFromUrdf(written(robot, folder))
     data = model.createData()
@@ -58,24 +56,18 @@ def compare(work: str, name: str, robot: Robot) -> Row:
     def dynamics(*state: np.ndarray) -> np.ndarray:
         return pinocchio.rnea(model, data, *state).copy()
 
-    solvers = (
-        lambda points: time_optimal(robot, spline(KNOTS, points)).duration,
-        lambda points: toppra_duration(robot, dynamics, points),
-    )
     ranges = np.maximum(robot.lower_limits, -np.pi), np.minimum(robot.upper_limits, np.pi)
     paths = np.random.default_rng(0).uniform(*ranges, (PATHS, len(KNOTS), robot.dof))
-    use = max(worst_use(robot, points) for points in paths)
-    times, durations = np.zeros((2, ROUNDS, PATHS)), np.zeros((2, PATHS))
-    for turn, path, side in np.ndindex(ROUNDS, PATHS, 2):
-        started = time.perf_counter()
-        durations[side, path] = solvers[side](paths[path])
-        times[side, turn, path] = time.perf_counter() - started
-    longer = durations[0] / durations[1] - 1
-    note = (
-        f"durations {longer.min():+.2%} to {longer.max():+.2%} of toppra's; "
-        f"at most {use:.2%} of a limit at 10 kHz"
+    solvers = (
+        lambda: [time_optimal(robot, spline(KNOTS, points)).duration for points in paths],
+        lambda: [toppra_duration(robot, dynamics, points) for points in paths],
     )
-    return Row(work, name, "toppra", *(statistics.median(side.flat) for side in times), note)
+    longer = np.divide(*(solve() for solve in solvers)) - 1
+    note = (
+        f"durations {longer.min():+.2%} to {longer.max():+.2%} of toppra's; at most "
+        f"{max(worst_use(robot, points) for points in paths):.2%} of a limit at 10 kHz"
+    )
+    return Row(work, name, "toppra", *interleaved_times(solvers, {}, 1, 1) / PATHS, note)
 
 
 def timing_rows(arms: dict[str, Robot]) -> Iterator[Row]:
@@ -88,6 +80,4 @@ def timing_rows(arms: dict[str, Robot]) -> Iterator[Row]:
 
 if __name__ == "__main__":
     with one_core():
-        for row in timing_rows(robots()):
-            times = f"{row.ours * 1e3:.2f} ms, {row.peer} {row.theirs * 1e3:.1f} ms"
-            print(f"{row.work}, {row.robot}: {times} ({row.theirs / row.ours:.1f}x); {row.note}")
+        print_table(timing_rows(robots()))

@@ -1,0 +1,1 @@
+"""The motion to record. Start with `design`, which searches among `waves`."""

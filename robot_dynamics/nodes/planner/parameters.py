@@ -55,8 +55,8 @@ PARAMETERS = (
     ),
     _positive(
         "goal_tolerance",
-        default=0.001,
-        description="The joint error within which a goal is reached, rad or m.",
+        default=0.01,
+        description="The joint error within which an arm at rest has reached its goal, rad or m.",
     ),
     _amount(
         "goal_time_tolerance",

@@ -1,0 +1,117 @@
+"""Services and actions whose work takes time, while the node goes on watching the arm."""
+
+import traceback
+from collections.abc import Awaitable, Callable
+from concurrent import futures
+from functools import partial
+from typing import Any, TypeVar
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.task import Future
+
+from robot_dynamics.errors import RobotDynamicsError
+from robot_dynamics.nodes.planner.driving.director import Director
+from robot_dynamics.nodes.planner.driving.job import Job
+
+Result = TypeVar("Result")
+Refuse = Callable[[RobotDynamicsError], Any]
+"""Makes the reply to a request that has failed."""
+
+_WORKERS = 4
+_PROMPT = 0.02
+"""Work that is done within this time (s) is waited for, which saves it the wait for a tick."""
+_RESULT_LIFETIME = 30
+
+
+class Serving:
+    """A callback that waits for a thread looks again at each `tick`, which suits any executor."""
+
+    def __init__(self, director: Director) -> None:
+        self._director = director
+        self._workers = futures.ThreadPoolExecutor(_WORKERS, "request")
+        self._group, self._next_tick = ReentrantCallbackGroup(), Future()
+        self.open_goals = 0
+
+    def tick(self) -> None:
+        """Let all who wait look again."""
+        passed, self._next_tick = self._next_tick, Future()
+        passed.set_result(None)
+
+    def in_thread(self, work: Callable[..., Result]) -> Callable[..., "futures.Future[Result]"]:
+        """Return a function that starts the work in a thread."""
+        return partial(self._workers.submit, work)
+
+    async def result(self, work: "futures.Future[Result]") -> Result:
+        """Wait for a thread's work."""
+        futures.wait([work], _PROMPT)
+        while not work.done():
+            await self._next_tick
+        return work.result()
+
+    async def carry_out(self, job: Job, handle: Any, feedback: Callable[[], Any]) -> None:
+        """Run a job for an action's goal, until it has an outcome."""
+        self._director.submit(job)
+        is_cancelled = False
+        while job.outcome is None:
+            if handle.is_cancel_requested and not is_cancelled:
+                is_cancelled = True
+                self._director.stop("Canceled.")
+            handle.publish_feedback(feedback())
+            await self._next_tick
+
+    def service(
+        self, node: Node, kind: type, name: str, start: Callable[[Any], Any], refuse: Refuse
+    ) -> None:
+        """Offer a service. `start` takes a request, and returns the future of its reply."""
+
+        async def answer(request: Any, _: Any) -> Any:
+            try:
+                return await self.result(start(request))
+            except Exception as error:
+                return refuse(explained(node, error))
+
+        node.create_service(kind, name, answer, callback_group=self._group)
+
+    def action(
+        self,
+        node: Node,
+        kind: type,
+        name: str,
+        execute: Callable[[Any], Awaitable[tuple[bool, Any]]],
+        refuse: Refuse,
+    ) -> None:
+        """Offer an action. `execute` takes a goal's handle, and gives its success and its result.
+
+        Every goal is accepted, since only a result can say what is wrong with one.
+        """
+
+        async def conclude(handle: Any) -> Any:
+            self.open_goals += 1
+            try:
+                success, result = await execute(handle)
+            except Exception as error:
+                success, result = False, refuse(explained(node, error))
+            self.open_goals -= 1
+            failed = handle.canceled if handle.is_cancel_requested else handle.abort
+            (handle.succeed if success else failed)()
+            return result
+
+        ActionServer(
+            node,
+            kind,
+            name,
+            conclude,
+            callback_group=self._group,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            result_timeout=_RESULT_LIFETIME,
+        )
+
+
+def explained(node: Node, error: BaseException) -> RobotDynamicsError:
+    """Return the error for a client. A fault of ours is logged, and must not end the node."""
+    if isinstance(error, RobotDynamicsError):
+        return error
+    node.get_logger().error("".join(traceback.format_exception(error)))
+    return RobotDynamicsError(f"internal error: {error!r}")

@@ -94,11 +94,15 @@ def _links(model: Model) -> Prior:
     from scipy.linalg import block_diag
 
     own, guess = inertial_parameters(model), inertial_parameters(with_estimated_inertia(model))
-    masses, radius = np.maximum(own[:, 0], guess[:, 0]), _SPREAD * Skeleton(model).reach
+    masses, reach = np.maximum(own[:, 0], guess[:, 0]), Skeleton(model).reach
+    radius = _SPREAD * reach
     lightest = _LIGHTEST * (masses.mean() or 1.0)
     is_given = own[:, 0] > lightest
     likely = np.where(is_given[:, np.newaxis], own, guess)
-    centre = own if own[:, 0].any() else guess
+    # A link with moments of inertia but no mass is a real one, of which only those were known.
+    likely[~is_given, 0] = np.maximum(likely[:, 0], own[:, 4:].max(axis=1) / reach**2)[~is_given]
+    is_real = (own[:, 0] == 0) & own.any(axis=1) | (not own[:, 0].any())
+    centre = np.where(is_real[:, np.newaxis], likely, own)
     shapes = np.array([_roomy(ten, lightest, radius) for ten in likely])
     links = block_diag(*map(relative_changes, shapes))
     tools = _tool_changes(model, _TOOL_SHARE * max(masses.sum(), lightest), radius)

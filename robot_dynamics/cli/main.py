@@ -27,6 +27,8 @@ COMMANDS = {
     "simulate": "simulate free or controlled motion, and write a log and plots",
     "equations": "print the equations of motion, or export them as code",
     "urdf": "print a robot as URDF",
+    "excite": "design a motion whose recording shows the real arm's dynamics",
+    "identify": "fit masses, friction and more to recordings, and write a better robot file",
     "ros2-control": "write a ros2_control package: a real-time controller and a simulated arm",
 }
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141

@@ -46,6 +46,7 @@ setup(
     extras_require={
         "ros": ros_wheels.run_requirements(),
         "web": requirements("web"),
+        "bags": requirements("bags"),
         "test": requirements("test"),
         "dev": requirements("test") + requirements("lint"),
         "bench": requirements("bench"),

@@ -18,8 +18,8 @@ from side_by_side import Row, interleaved_times, one_core, print_table, written
 from robot_dynamics import Robot, make_pose
 from robot_dynamics.planning import Box, CollisionChecker, Cylinder, Scene, Servo, Sphere
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
-from support.scenes import bare_checker
+sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
+from support.scenes import bare_checker  # noqa: E402
 
 DT, STEPS, OBSTACLES = 0.004, 500, 20
 STARTS = {"UR5": [0.3, -1.2, 1.4, -0.9, 1.1, 0.2], "Panda": [0, -0.4, 0, -2, 0, 1.8, 0.5]}
@@ -27,10 +27,11 @@ State = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 def cluttered(bare: CollisionChecker, start: np.ndarray) -> CollisionChecker:
-    """Return a checker with boxes, cylinders and spheres within the arm's reach."""
+    """Return a checker with boxes, cylinders and spheres around the tip."""
     random, shapes = np.random.default_rng(0), []
+    tip = bare.robot.forward_kinematics(start)[:3, 3]
     while len(shapes) < OBSTACLES:
-        pose = make_pose(random.uniform([-0.8, -0.8, 0], 0.8), rpy=random.uniform(-3, 3, 3))
+        pose = make_pose(random.uniform(-0.6, 0.6, 3) + tip, rpy=random.uniform(-3, 3, 3))
         kinds = Box([0.2, 0.1, 0.15], pose), Cylinder(0.05, 0.2, pose), Sphere(0.07, pose)
         if not bare.with_scene(Scene([shape := kinds[len(shapes) % 3]])).collides(start):
             shapes.append(shape)

@@ -182,14 +182,18 @@ def ur5_checker():
     return CollisionChecker(arm("ur5"))
 
 
+def height(checker, q):
+    near = checker.nearby(q, 1.0, tolerance=0)
+    return min(d for k, d in enumerate(near.distances) if "table" in near.pair(k))
+
+
 def over_a_table(gap, padding):
     """Return a checker whose table is `gap` below the arm at its start."""
     depth, tip = 0.2, arm("ur5").forward_kinematics(STARTS["ur5"])[:3, 3]
     for _ in range(4):
         table = Box([0.5, 0.5, 0.01], make_pose(tip - [0, 0, depth]), name="table")
         checker = ur5_checker().with_scene(Scene([table]))
-        near = checker.nearby(STARTS["ur5"], 1.0)
-        depth += gap - min(d for k, d in enumerate(near.distances) if "table" in near.pair(k))
+        depth += gap - height(checker, STARTS["ur5"])
     return checker.with_padding(padding)
 
 
@@ -200,7 +204,7 @@ def test_it_stops_before_an_obstacle_slides_along_it_and_leaves(robot, padding):
     jog = Jog(robot("ur5"), STARTS["ur5"], checker)
     assert_keeps_direction(jog.run(5 * DOWN, 1.2), DOWN)
     assert jog.status is ServoStatus.OBSTACLE and "table" in jog.message
-    assert 0.002 < checker.clearance(jog.q) - padding < 0.01
+    assert 0.002 < height(checker, jog.q) < 0.01
     before = jog.tip
     jog.run([0.1, 0, 0, 0, 0, 0], 0.5)
     jog.run(UP, 0.3)

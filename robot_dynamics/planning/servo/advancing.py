@@ -34,8 +34,12 @@ class Advance(NamedTuple):
     """The velocity to take instead, if the line is blocked."""
     line: Matrix
     """From q to where the arm would stop."""
-    sweep: Scalar
-    """About how far a point of the arm travels along that line, in m."""
+    way: Matrix
+    """From q in the aim's direction, as far as it must be free for this speed."""
+    horizon: Scalar
+    """The room that `way` stands for."""
+    line_is_on_way: Scalar
+    is_moving: Scalar
 
 
 class _Bound(NamedTuple):
@@ -68,22 +72,27 @@ def advance(setup: Setup, aim: Aim, state: Matrix, dt: Scalar, obstacle_room: Sc
     )
     tightest = _least(_each(spare, ServoStatus.POSITION_LIMIT))
     is_safe, braking = tightest.value >= 0, _braking(setup, q, qd, dt)
+    rate = sqrt(candidate @ candidate / (aim.direction @ aim.direction + 1e-100))
+    planned = minimum(rate, share)
+    horizon = planned * (2 * dt + planned / (2 * _slowing(setup, aim)))
     return Advance(
         qd=where(is_safe, candidate, braking),
         reason=where(is_safe, reason, tightest.reason),
         braking=braking,
         line=vector((q, where(is_safe, stop, q))),
-        sweep=abs(stop - q) @ setup.levers,
+        way=vector((q, q + aim.direction * horizon)),
+        horizon=horizon,
+        line_is_on_way=all_of((is_aligned, candidate @ aim.direction >= 0, share >= rate * _INSIDE)),
+        is_moving=candidate @ candidate > 0,
     )
 
 
 def _wanted_share(setup: Setup, aim: Aim, q: Vector, dt: Scalar, obstacle_room: Scalar) -> _Bound:
     """Return the share of the twist from which the arm can still brake and turn in time."""
     speeds = vector(maximum(abs(d), 1e-100) for d in aim.direction)
-    slowing = _BRAKING_SHARE * reduce(minimum, setup.acceleration / speeds)
 
     def stopping_within(room: Scalar) -> Scalar:
-        return _highest_speed(room, slowing, 2 * dt)
+        return _highest_speed(room, _slowing(setup, aim), 2 * dt)
 
     ahead = vector(map(where, (d > 0 for d in aim.direction), setup.upper - q, q - setup.lower))
     rooms = (
@@ -108,6 +117,11 @@ def _wanted_share(setup: Setup, aim: Aim, q: Vector, dt: Scalar, obstacle_room: 
             _Bound(stopping_within(obstacle_room), reason_for(ServoStatus.OBSTACLE)),
         )
     )
+
+
+def _slowing(setup: Setup, aim: Aim) -> Scalar:
+    """Return the planned rate at which the share of the twist falls."""
+    return _BRAKING_SHARE * reduce(minimum, setup.acceleration / (abs(aim.direction) + 1e-100))
 
 
 def _along(

@@ -44,8 +44,6 @@ class Setup(NamedTuple):
     velocity: Vector
     acceleration: Vector
     movable: Vector
-    levers: Vector
-    """About how far a joint moves a point of the arm, in m per rad or m."""
 
 
 class Aim(NamedTuple):

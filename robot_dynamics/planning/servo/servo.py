@@ -16,12 +16,11 @@ from robot_dynamics.geometry.vectors import FloatArray, Matrix, Vector, vector
 from robot_dynamics.kernels.base import Call, joint_input, overflow
 from robot_dynamics.kernels.kinematics import KinematicsKernels
 from robot_dynamics.kernels.sampling import generic_values
-from robot_dynamics.model.parts import JointType
 from robot_dynamics.motion.limits import Limits
 from robot_dynamics.planning.checker import CollisionChecker
-from robot_dynamics.planning.servo.advancing import advance, reason_for
+from robot_dynamics.planning.servo.advancing import Advance, advance, reason_for
 from robot_dynamics.planning.servo.aiming import Setup, aim
-from robot_dynamics.planning.servo.obstacles import Obstacles
+from robot_dynamics.planning.servo.obstacles import OPEN, Obstacles, Room, names
 from robot_dynamics.planning.servo.status import ServoStatus, ServoStep
 from robot_dynamics.robot import Robot
 
@@ -61,9 +60,10 @@ class Servo:
         frame = robot.model.frame_name(frame)
         self._robot, self._size = robot, robot.compiled.ik.methods(frame).chain.size
         movable = _movable(robot, joints)
-        self._setup = np.clip(
-            _setup(Limits.of(robot, speed), movable, self._size), -_UNLIMITED, _UNLIMITED
-        )
+        limits = Limits.of(robot, speed)
+        rates = limits.finite_velocity, limits.acceleration
+        setup = Setup(robot.lower_limits, robot.upper_limits, *rates, movable)
+        self._setup = np.clip(setup, -_UNLIMITED, _UNLIMITED)
         scales = np.repeat([1 / self._size, 1.0], 3)
         self._rows = np.array((scales, np.repeat([1.0, _turning_weight(robot, frame, movable)], 3)))
         self._linear_rows = self._rows * np.repeat([1.0, 0.0], 3)
@@ -93,20 +93,34 @@ class Servo:
         if type(dt) is not float or not dt > 0:
             dt = positive("dt", dt)
         given = q, qd, twist, dt, rows, self._setup
-        velocity, reason, braking, line, sweep, direction, speed = self._kernel(*given, _UNLIMITED)
-        if type(reason) is not float:  # The kernel takes batches, and a step doesn't.
+        result = self._kernel(*given, _UNLIMITED)
+        if type(reason := result[1]) is not float:  # The kernel takes batches, and a step doesn't.
             joint_vector(self._robot, "q", q), joint_vector(self._robot, "qd", qd)
-        if (obstacles := self._obstacles) is None or not sweep:
-            return ServoStep(velocity, *self._reasons[reason])
-        room, pair = obstacles.room(line[0], direction, speed * self._size, sweep)
-        if pair is not None:
-            velocity, reason, braking, line, sweep, *_ = self._kernel(*given, min(room, _UNLIMITED))
-        if sweep and (blocking := obstacles.blocking(line)):
-            return _held_back(braking, blocking)
-        status, message = self._reasons[reason]
-        if pair is not None and status is ServoStatus.OBSTACLE:
-            return _held_back(velocity, pair)
-        return ServoStep(velocity, status, message)
+        if self._obstacles is None:
+            return ServoStep(result[0], *self._reasons[reason])
+        return self._among(self._obstacles, given, result)
+
+    def _among(self, obstacles: Obstacles, given: tuple[Any, ...], result: Any) -> ServoStep:
+        """Take the step again for each shorter room that is found, and then prove it."""
+
+        def within(room: Room) -> Advance:
+            return Advance(*self._kernel(*given, room.time)[:-2])
+
+        *fields, direction, speed = result
+        step, room = Advance(*fields), OPEN
+        if step.horizon:
+            room = obstacles.room_nearby(step.way[0], direction, speed * self._size)
+            step = within(room) if room.time < _UNLIMITED else step
+        if step.horizon:
+            nearer, room = room.time, obstacles.room_ahead(step.way, step.horizon, room)
+            step = within(room) if room.time < nearer else step
+        is_proven = not step.is_moving or (room.is_proven and step.line_is_on_way)
+        if not is_proven and (block := obstacles.blocking(step.line)):
+            return _held_back(step.braking, names(block))
+        status, message = self._reasons[step.reason]
+        if status is ServoStatus.OBSTACLE and room.pair:
+            return _held_back(step.qd, room.pair())
+        return ServoStep(step.qd, status, message)
 
     def _read_twist(self, twist: ArrayLike) -> tuple[FloatArray, FloatArray]:
         values = Input("twist", ()).batch(twist)
@@ -130,21 +144,14 @@ def _obstacles(robot: Robot, checker: CollisionChecker | None) -> Obstacles | No
 
 
 def _movable(robot: Robot, joints: Sequence[str] | None) -> FloatArray:
-    names = robot.joint_names
-    chosen = names if joints is None else [joints] if isinstance(joints, str) else list(joints)
+    known = robot.joint_names
+    chosen = known if joints is None else [joints] if isinstance(joints, str) else list(joints)
     for name in chosen:
-        if name not in names:
-            raise RobotDynamicsError(unknown_name("joint", name, names))
+        if name not in known:
+            raise RobotDynamicsError(unknown_name("joint", name, known))
     if not chosen:
         raise RobotDynamicsError(f"a servo needs a joint of {robot.name} to move.")
-    return np.isin(names, chosen).astype(float)
-
-
-def _setup(limits: Limits, movable: FloatArray, size: float) -> Setup:
-    robot = limits.robot
-    turns = [joint.type is JointType.REVOLUTE for joint in robot.model.coordinates]
-    rates = limits.finite_velocity, limits.acceleration
-    return Setup(robot.lower_limits, robot.upper_limits, *rates, movable, np.where(turns, size, 1))
+    return np.isin(known, chosen).astype(float)
 
 
 def _turning_weight(robot: Robot, frame: str, movable: FloatArray) -> float:

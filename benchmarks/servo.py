@@ -19,7 +19,7 @@ from robot_dynamics import Robot, make_pose
 from robot_dynamics.planning import Box, CollisionChecker, Cylinder, Scene, Servo, Sphere
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
-from support.scenes import bare_checker  # noqa: E402
+from support.scenes import bare_checker
 
 DT, STEPS, OBSTACLES = 0.004, 500, 20
 STARTS = {"UR5": [0.3, -1.2, 1.4, -0.9, 1.1, 0.2], "Panda": [0, -0.4, 0, -2, 0, 1.8, 0.5]}

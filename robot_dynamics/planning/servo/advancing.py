@@ -82,7 +82,9 @@ def advance(setup: Setup, aim: Aim, state: Matrix, dt: Scalar, obstacle_room: Sc
         line=vector((q, where(is_safe, stop, q))),
         way=vector((q, q + aim.direction * horizon)),
         horizon=horizon,
-        line_is_on_way=all_of((is_aligned, candidate @ aim.direction >= 0, share >= rate * _INSIDE)),
+        line_is_on_way=all_of(
+            (is_aligned, candidate @ aim.direction >= 0, share >= rate * _INSIDE)
+        ),
         is_moving=candidate @ candidate > 0,
     )
 

@@ -122,7 +122,10 @@ def read_log(path: str | os.PathLike[str]) -> SavedLog:
     joints = [_completed(t, {k: values.get((k, name)) for k in PER_JOINT}) for name in names]
     fields: dict[str, Any] = _energies(*(values.get((name, "")) for name in ENERGIES))
     for quantity in PER_JOINT:
-        if any(joint[quantity] is not None for joint in joints):
+        places = [place for place, key in enumerate(found) if key[0] == quantity]
+        if len(places) == len(names):  # A view, since a long log is large.
+            fields[quantity] = numbers[:, places[0] : places[-1] + 1]
+        elif joints[0][quantity] is not None:
             fields[quantity] = np.column_stack([joint[quantity] for joint in joints])
     return SavedLog(names, list(columns.joints.values()), t, **fields)
 

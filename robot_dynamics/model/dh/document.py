@@ -122,6 +122,7 @@ def split_lines(text: str) -> list[str]:
 def parse_document(text: str, unit_tags: Mapping[str, str] | None = None) -> Node:
     """Return the one YAML document in the text. `unit_tags` gives the unit of each allowed tag."""
     lines = split_lines(text.translate(_PASTED))
+    lines = ["" if line.startswith("```") else line for line in lines]  # Copied with its fence.
     for number, line in enumerate(lines, start=1):
         if re.match(r" *\t[ \t]*[^ \t#]", line):
             raise RobotDynamicsError(f"line {number} is indented with a tab; YAML needs spaces.")

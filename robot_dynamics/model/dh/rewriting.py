@@ -43,7 +43,7 @@ def with_dynamics(
         return "\n".join([*others, "joints:", *_written(rows, _comments(lines, 0)), ""])
     start = fields["joints"].line - 1
     end = next((line - 1 for line in starts if line > start + 1), len(lines))
-    while re.fullmatch(r"\s*(#.*)?|\.\.\.|---", lines[end - 1]):
+    while re.fullmatch(r"\s*(#.*)?|\.\.\.|---|```", lines[end - 1]):
         end -= 1
     lines[start:end] = ["joints:", *_written(rows, _comments(lines[start:end], start))]
     return ("\r\n" if "\r\n" in text else "\n").join(lines)

@@ -31,7 +31,8 @@ _KEYS = (
 )
 _UNIT_TAGS = {"!degrees": "deg", "!radians": "rad", "!meters": "m", "!millimeters": "mm"}
 """Xacro's tags, which makers' files use since xacro reads them too."""
-_INFINITE = re.compile(r"[-+]?\.?inf(inity)?", re.IGNORECASE)
+_INFINITE = re.compile(r"[-+]?(\.?inf(inity)?|[\d.]+e\+?(1[6-9]|[2-9]\d|[1-9]\d\d))", re.IGNORECASE)
+"""Also 1e16 and more, which programs write for no limit."""
 _LARGEST_LIKELY_RADIANS = 8.1 * math.pi
 
 
@@ -200,7 +201,7 @@ class _Entry:
         node, quantities = self._nodes[key], Quantities("rad", "m")
         with located(key):
             if _INFINITE.fullmatch(node.text()):
-                return float(node.text().replace(".", ""))
+                return -math.inf if node.text().startswith("-") else math.inf
             kind = Kind.SI if key in ("max_effort", "k_position", "k_velocity") else self._kind
             return float(quantities.scope.value(quantities.read_rate(node, kind, signed=True)))
 

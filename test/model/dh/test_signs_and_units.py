@@ -2,11 +2,13 @@
 
 from math import cos, pi, sin
 
+import numpy as np
 import pytest
 from support.models import assert_same_model, close, robot_of
 
 from robot_dynamics.model.loading import model_from_urdf
 from robot_dynamics.model.urdf.writer import to_urdf
+from robot_dynamics.symbolic import equations_of_motion
 
 
 def table(*rows, top="", convention="standard"):
@@ -46,7 +48,7 @@ def test_a_parameter_with_a_variables_name_stays_a_parameter(load_file):
 
 
 @pytest.mark.parametrize("convention", ["standard", "modified"])
-def test_a_reversed_joint_has_reversed_torques_also_in_equations(convention, load_file):
+def test_a_reversed_joint_has_reversed_torques(convention, load_file):
     rows = (
         "a: 1, alpha: 1, mass: 1, com: [0.1, 0.2, 0]",
         "a: 1, alpha: 1, mass: 2, com: [0.3, 0, 0]",
@@ -83,3 +85,16 @@ def test_an_unlikely_size_warns_with_the_reach(top, rows, reach, load_file):
 @pytest.mark.parametrize(("top", "a"), [("", 2), ("length_unit: m", 8), ("length_unit: cm", 12)])
 def test_a_likely_size_does_not(top, a, load_file):
     assert load_file(table(f"a: {a}", f"a: {a}", top=top)).warnings == ()
+
+
+@pytest.mark.parametrize("method", ["lagrange", "trace", "newton_euler"])
+def test_equations_know_a_reversed_joint_and_a_tool(method, load_file):
+    rows = "a: 1, alpha: pi/2, mass: 1", "a: 2, theta: -q2, mass: 2"
+    robot = robot_of(load_file(table(*rows), tool=[0.5, 0, 0]))
+    equations = equations_of_motion(robot, method=method)
+    values = dict(zip(equations.q, (0.3, 0.7), strict=True))
+    for name, expected in (
+        ("gravity_torque", robot.gravity_torque([0.3, 0.7])),
+        ("tool_pose", robot.forward_kinematics([0.3, 0.7])),
+    ):
+        close(np.array(getattr(equations, name).subs(values), float).squeeze(), expected)

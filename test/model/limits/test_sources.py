@@ -39,6 +39,8 @@ FORMS = {
     "degrees by tag": MOVEIT.replace("1.5", "!degrees 270/pi"),
     "units": MOVEIT.replace("1.5", "1.5 rad/s").replace(": 3", ": 3 rad/s^2"),
     "braking is weaker": MOVEIT.replace(": 3", ": 9\n    max_deceleration: \u22123"),
+    "the largest float": MOVEIT.replace("false", "true").replace("jerk: 0", "jerk: 1.79e+308"),
+    "fenced": f"```yaml\n{MOVEIT}```",
     "an empty entry": MOVEIT + "  b_joint:\n",
     "unlimited": MOVEIT.replace("false", "true").replace("jerk: 0", "jerk: .inf"),
 }

@@ -11,15 +11,14 @@ from numpy.typing import NDArray
 from robot_dynamics.codegen.native import Table
 from robot_dynamics.codegen.native.values import LANE_COUNT
 from robot_dynamics.collision.arm import ArmLayout, Mounted, box_poses, part_table
-from robot_dynamics.collision.queries.candidates import OTHER_BITS
-from robot_dynamics.collision.queries.data import Block, Part, World
+from robot_dynamics.collision.queries.data import OTHER_BITS, Block, PairList, Part, World
 from robot_dynamics.collision.queries.states import NOT_FINITE, PAIR_COLUMNS
 from robot_dynamics.collision.shapes import Shape, geometry_of
 from robot_dynamics.geometry.vectors import FloatArray
 
 Names: TypeAlias = tuple[str, str]
 PairSet: TypeAlias = NDArray[np.bool_]
-"""A row for each part of the arm, and a column for each of the others that `World` numbers."""
+"""A row for each part of the arm, and a column for each of the others that `PairList` numbers."""
 
 _SINGLE_PRECISION = 1e-6
 _FIRST_ROOM = 256
@@ -73,29 +72,26 @@ class Setting:
         """What the queries take."""
         arm, obstacles = self.arm.record, self.obstacles
         count, first_obstacle = arm.part_count, LANE_COUNT * arm.block_count
-        blocks = arm.block_count + len(obstacles.blocks)
-        pairs, unpadded = np.zeros((2, count, LANE_COUNT * blocks), bool)
-        pairs[:, :count], unpadded[:, :count] = self.self_pairs, self.unpadded
+        pairs = np.zeros((count, first_obstacle + LANE_COUNT * len(obstacles.blocks)), bool)
+        pairs[:, :count] = self.self_pairs
         pairs[:, first_obstacle : first_obstacle + len(obstacles.names)] = True
         if self.allowed:
             pairs &= ~self._named(self.allowed, pairs.shape)
-        still = pairs & (arm.parts.array["body"] == 0)[:, np.newaxis]
-        still[:, :count] &= arm.parts.array["body"] == 0
+        on_base, moving = arm.parts.array["body"] == 0, pairs.copy()
+        moving[on_base, first_obstacle:] = False
         world = World(
             arm=arm,
             obstacles=obstacles.parts,
             blocks=obstacles.blocks,
-            block_count=blocks,
             pair_count=int(np.count_nonzero(pairs)),
-            pairs=_packed(pairs),
-            watched=_packed(still),
-            unpadded=_packed(unpadded),
+            pairs=_listed(pairs, arm.block_count),
+            watched=_listed(pairs & ~moving, arm.block_count),
+            unpadded=self.unpadded.ravel(),
             padding=self.padding,
         )
-        if self.arm.queries.collides_at(world, np.zeros(arm.dof), _STILL_CLEAR):
-            near = self._rows_within(world, np.zeros(arm.dof), _STILL_CLEAR, 0.0)
-            still[tuple(np.divmod(near[:, 0].astype(int), 1 << OTHER_BITS))] = False
-        return replace(world, watched=_packed(pairs & ~still))
+        for number in self._rows_within(world, np.zeros(arm.dof), _STILL_CLEAR, 0.0)[:, 0]:
+            moving[divmod(int(number), 1 << OTHER_BITS)] = True
+        return replace(world, watched=_listed(moving, arm.block_count))
 
     def pairs_within(self, q: FloatArray, distance: float, share: float = 0.0) -> FloatArray:
         """Return the rows of `queries.states.pairs_within` for a finite q."""
@@ -142,5 +138,10 @@ def pairs_on_two_bodies(mounted: Sequence[Mounted]) -> PairSet:
     return np.tril(bodies[:, np.newaxis] != bodies)
 
 
-def _packed(pairs: PairSet) -> NDArray[np.int64]:
-    return np.packbits(pairs, bitorder="little").astype(np.int64)
+def _listed(pairs: PairSet, own_blocks: int) -> PairList:
+    """The parts nearest to the tip come first, since they collide most often."""
+    masks = np.packbits(pairs[::-1], axis=1, bitorder="little").T
+    block, back = np.nonzero(masks)
+    numbers = ((len(pairs) - 1 - back) << OTHER_BITS) + LANE_COUNT * block
+    entries = numbers << LANE_COUNT | masks[block, back]
+    return PairList(entries, int(block.searchsorted(own_blocks)), len(entries))

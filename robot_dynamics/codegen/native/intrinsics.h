@@ -94,21 +94,37 @@ INLINE vec op_clamped(vec a, vec bound) {
 }
 #endif
 
+INLINE lanes highest(lanes a) {
+  a = op_lane_max(a, SHUFFLE(a, a, 4, 5, 6, 7, 0, 1, 2, 3));
+  a = op_lane_max(a, SHUFFLE(a, a, 2, 3, 0, 1, 6, 7, 4, 5));
+  return op_lane_max(a, SHUFFLE(a, a, 1, 0, 3, 2, 5, 4, 7, 6));
+}
+
+/* The last one to eight points come first, so that the loop over the others needs no mask. */
+#define HEIGHTS(k) (op_load(xs, k) * x + op_load(ys, k) * y + op_load(zs, k) * z)
+#define BEGIN_WITH_THE_LAST \
+  const float x = direction[0], y = direction[1], z = direction[2]; \
+  const int32_t last = (count - 1) & ~7; \
+  const mask numbers = {0, 1, 2, 3, 4, 5, 6, 7}; \
+  lanes best = CHOOSE(lanes, numbers + last < (int32_t)count, HEIGHTS(last), op_spread(-__FLT_MAX__))
+
+INLINE double op_height(const float *xs, const float *ys, const float *zs, int64_t count,
+                        vec direction) {
+  BEGIN_WITH_THE_LAST;
+  for (int64_t k = 0; k < last; k += 8) best = op_lane_max(HEIGHTS(k), best);
+  return highest(best)[0];
+}
+
 INLINE int64_t op_farthest(const float *xs, const float *ys, const float *zs, int64_t count,
                            vec direction) {
-  float x = direction[0], y = direction[1], z = direction[2];
-  lanes best = op_spread(-__FLT_MAX__);
-  mask places = {0, 1, 2, 3, 4, 5, 6, 7}, best_places = {0};
-  for (int64_t k = 0; k < count; k += 8, places += 8) {
-    lanes height = op_load(xs, k) * x + op_load(ys, k) * y + op_load(zs, k) * z;
-    if (k + 8 > count) height = CHOOSE(lanes, places < (int32_t)count, height, best);
-    best_places = CHOOSE(mask, height > best, places, best_places);
-    best = op_lane_max(height, best);
+  BEGIN_WITH_THE_LAST;
+  mask places = numbers, best_places = numbers + last;
+  for (int64_t k = 0; k < last; k += 8, places += 8) {
+    lanes heights = HEIGHTS(k);
+    best_places = CHOOSE(mask, heights > best, places, best_places);
+    best = op_lane_max(heights, best);
   }
-  lanes top = op_lane_max(best, SHUFFLE(best, best, 4, 5, 6, 7, 0, 1, 2, 3));
-  top = op_lane_max(top, SHUFFLE(top, top, 2, 3, 0, 1, 6, 7, 4, 5));
-  top = op_lane_max(top, SHUFFLE(top, top, 1, 0, 3, 2, 5, 4, 7, 6));
-  return best_places[__builtin_ctz(op_bits(best == top) | 128)];
+  return best_places[__builtin_ctz(op_bits(best == highest(best)) | 128)];
 }
 
 /* What the entry points of a library read their arguments with. */

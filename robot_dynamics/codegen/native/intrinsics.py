@@ -91,6 +91,12 @@ def farthest(xs: Singles, ys: Singles, zs: Singles, count: int, direction: Vec) 
     return int((xs[:count] * x + ys[:count] * y + zs[:count] * z).argmax())
 
 
+def height(xs: Singles, ys: Singles, zs: Singles, count: int, direction: Vec) -> float:
+    """Return the dot product of that point with the direction, in about half the time."""
+    x, y, z = direction.tolist()
+    return float((xs[:count] * x + ys[:count] * y + zs[:count] * z).max())
+
+
 def load(values: Singles, start: int) -> Lanes:
     """Return eight neighbours in an array."""
     return values[start : start + LANE_COUNT]

@@ -26,6 +26,7 @@ from robot_dynamics.geometry.vectors import FloatArray
 Three = tuple[float, float, float]
 
 _NO_BALLS = np.zeros(4 * BALL_COUNT, np.float32)
+_SEEDS = 6
 _BOX_SLACK = 1e-6
 
 
@@ -39,7 +40,7 @@ def _tree(nodes: Nodes, seeds: int = 0, is_oriented: bool = True) -> Tree:
 def _bare_leaf() -> Tree:
     zero, origin = np.zeros(1, int), np.zeros((1, 3))
     return _tree(
-        Nodes(origin, np.array([FAR]), zero * 0.0, zero, zero, zero, zero > 0, zero > 0, origin)
+        Nodes(origin, np.array([FAR]), zero * 0.0, zero, zero + 1, zero, zero > 0, zero > 0, origin)
     )
 
 
@@ -85,7 +86,7 @@ def mesh_geometry(corners: FloatArray, may_be_solid: bool, compiled: bool) -> Ge
     if is_small and not np.isin(surface.pieces, list(convex)).all():
         sides = first_splits(corners, surface.pieces)
     nodes = _nest_surface(surface, convex, sides, queries)
-    seeds = _nest_points(corners[np.unique(surface.pieces, return_index=True)[1], 0])
+    seeds = _nest_seeds(surface, queries)
     tree = _tree(nodes.followed_by(seeds), len(nodes.child), surface.is_oriented)
     geometry = _around(corners.reshape(-1, 3), tree, shape_from_box)
     if not compiled or not is_small:
@@ -124,6 +125,17 @@ def _around(points: FloatArray, tree: Tree, shape_from_box: FloatArray) -> Geome
 def _nest_points(points: FloatArray) -> Nodes:
     ones = np.ones(len(points), int)
     return nest(Items(points, ones, ones < 0, ones * 0), None)
+
+
+def _nest_seeds(surface: Surface, queries: Any) -> Nodes:
+    """Nest a few corners of each piece. A piece within another shape has them all inside."""
+    counts = np.unique(surface.pieces, return_counts=True)[1]
+    sizes = np.minimum(counts, _SEEDS)
+    piece = np.repeat(np.arange(len(sizes)), sizes)
+    number = np.arange(len(piece)) - (np.cumsum(sizes) - sizes)[piece]
+    picks = (np.cumsum(counts) - counts)[piece] + number * counts[piece] // sizes[piece]
+    vertices = surface.corners[np.argsort(surface.pieces, kind="stable")[picks], 0]
+    return nest(Items(vertices, sizes, sizes < 0, sizes * 0), queries)
 
 
 def _nest_surface(

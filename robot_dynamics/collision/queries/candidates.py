@@ -7,16 +7,24 @@ from robot_dynamics.codegen.native.intrinsics import (
     lane_abs,
     lane_max,
     load,
+    scratch,
     set_bits,
     spread,
 )
-from robot_dynamics.codegen.native.values import LANE_COUNT, Integers, Singles, Vec
-from robot_dynamics.collision.queries.data import Arm, Block, Pair, Part, World
+from robot_dynamics.codegen.native.values import LANE_COUNT, Integers, Lanes, Singles, Vec
+from robot_dynamics.collision.queries.data import (
+    OTHER_BITS,
+    Arm,
+    Block,
+    Pair,
+    PairList,
+    Part,
+    World,
+)
 from robot_dynamics.collision.queries.poses import Pose, between, compose, place, place_back
 
-OTHER_BITS = 24
-"""A pair's number is its part's, shifted by so many bits, plus its other's."""
 _OTHER_MASK = (1 << OTHER_BITS) - 1
+_LANE_MASK = (1 << LANE_COUNT) - 1
 _SINGLE_PRECISION = 1e-4
 
 
@@ -41,36 +49,38 @@ def place_spheres(arm: Arm, poses: list[Pose], spheres: Singles) -> None:
 
 
 def find_candidates(
-    world: World, pairs: Integers, spheres: Singles, margin: float, found: Integers
+    world: World, pairs: PairList, spheres: Singles, margin: float, found: Integers
 ) -> int:
-    """List those of a set of pairs that may be within a margin, from the tip; return how many."""
-    arm, count = world.arm, 0
-    row = LANE_COUNT * arm.block_count
-    for back in range(arm.part_count):
-        k = arm.part_count - 1 - back
-        x, y, z = spheres[k], spheres[row + k], spheres[2 * row + k]
-        radius = spheres[3 * row + k] + margin
-        for block in range(world.block_count):
-            near = pairs[k * world.block_count + block]
-            if near == 0:
-                continue
-            if block < arm.block_count:
-                near &= _near_spheres(spheres[LANE_COUNT * block :], row, x, y, z, radius)
-            else:
-                near &= _near_boxes(world.blocks[block - arm.block_count], x, y, z, radius)
-            for lane in set_bits(near):
-                found[count] = (k << OTHER_BITS) + LANE_COUNT * block + lane
-                count += 1
+    """List the numbers of the pairs that may be within a margin, and return how many."""
+    row, kept = LANE_COUNT * world.arm.block_count, 0
+    entries = scratch(int, pairs.count + 1)
+    for k in range(pairs.count):
+        entry = pairs.entries[k]
+        part, other = entry >> (LANE_COUNT + OTHER_BITS), entry >> LANE_COUNT & _OTHER_MASK
+        x, y, z = spheres[part], spheres[row + part], spheres[2 * row + part]
+        radius = spread(spheres[3 * row + part]) + margin
+        if k < pairs.own_count:
+            near = entry & _near_spheres(spheres[other:], row, x, y, z, radius)
+        else:
+            near = entry & _near_boxes(world.blocks[(other - row) // LANE_COUNT], x, y, z, radius)
+        # A branch here would be mispredicted too often.
+        entries[kept] = entry & ~_LANE_MASK | near
+        kept += int(near != 0)
+    count = 0
+    for k in range(kept):
+        for lane in set_bits(entries[k] & _LANE_MASK):
+            found[count] = (entries[k] >> LANE_COUNT) + lane
+            count += 1
     return count
 
 
-def _near_spheres(spheres: Singles, row: int, x: float, y: float, z: float, radius: float) -> int:
+def _near_spheres(spheres: Singles, row: int, x: float, y: float, z: float, radius: Lanes) -> int:
     dx, dy, dz = load(spheres, 0) - x, load(spheres, row) - y, load(spheres, 2 * row) - z
     reach = load(spheres, 3 * row) + radius
     return bits(dx * dx + dy * dy + dz * dz <= reach * reach)
 
 
-def _near_boxes(box: Block, x: float, y: float, z: float, radius: float) -> int:
+def _near_boxes(box: Block, x: float, y: float, z: float, radius: Lanes) -> int:
     zero = spread(0)
     dx = lane_max(lane_abs(box.x + box.xx * x + box.xy * y + box.xz * z) - box.half_x, zero)
     dy = lane_max(lane_abs(box.y + box.yx * x + box.yy * y + box.yz * z) - box.half_y, zero)
@@ -110,6 +120,5 @@ def base_from(part: Part, poses: list[Pose]) -> Pose:
 
 def padding_of(world: World, number: int) -> float:
     """Return the distance at which a pair collides."""
-    other = number & _OTHER_MASK
-    unpadded = world.unpadded[(number >> OTHER_BITS) * world.block_count + other // LANE_COUNT]
-    return 0.0 if unpadded >> other % LANE_COUNT & 1 == 1 else world.padding
+    part, other, count = number >> OTHER_BITS, number & _OTHER_MASK, world.arm.part_count
+    return 0.0 if other < count and world.unpadded[part * count + other] else world.padding

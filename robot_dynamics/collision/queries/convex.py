@@ -9,6 +9,7 @@ from robot_dynamics.codegen.native.intrinsics import (
     cross,
     dot,
     farthest,
+    height,
     sqrt,
     vec,
     with_signs,
@@ -26,9 +27,12 @@ _FLAT = 1e-24
 
 def gap_along_axis(pair: Pair, a: Node, b: Node) -> float:
     """Return how far apart two nodes are in the direction of the pair's axis."""
-    axis = pair.axis
-    difference = _support_of_a(pair, a, -axis) - support(pair.b, b, axis)
-    return dot(difference, axis) / sqrt(dot(axis, axis)) - _margin(pair, a, b)
+    axis, start = pair.axis, pair.start
+    lowest = dot(start.origin, axis) - reach_along(pair.a, a, turn_back(start, -axis))
+    if pair.is_swept:
+        end = pair.end
+        lowest = min(lowest, dot(end.origin, axis) - reach_along(pair.a, a, turn_back(end, -axis)))
+    return (lowest - reach_along(pair.b, b, axis)) / sqrt(dot(axis, axis)) - _margin(pair, a, b)
 
 
 def hull_gap(pair: Pair, a: Node, b: Node, wide: float, narrow: float, share: float) -> float:
@@ -39,7 +43,7 @@ def hull_gap(pair: Pair, a: Node, b: Node, wide: float, narrow: float, share: fl
     margin = _margin(pair, a, b)
     axis = pair.axis
     on_a = _support_of_a(pair, a, -axis)
-    v = on_a - support(pair.b, b, axis)
+    v = on_a - _support(pair.b, b, axis)
     gap = dot(v, axis) / sqrt(dot(axis, axis)) - margin
     # The simplex is the first `size` of p, q and r, and v is its point nearest to the origin.
     size = 1
@@ -52,7 +56,7 @@ def hull_gap(pair: Pair, a: Node, b: Node, wide: float, narrow: float, share: fl
             break
         before = length
         w_on_a = _support_of_a(pair, a, -v)
-        w = w_on_a - support(pair.b, b, v)
+        w = w_on_a - _support(pair.b, b, v)
         gap = max(gap, dot(v, w) / length - margin)
         if gap > wide or length - margin - gap <= _CONVERGED + share * gap:
             break
@@ -76,7 +80,7 @@ def real_gap(pair: Pair, a: Node, b: Node) -> float:
     if a.is_box or b.is_box:
         return FAR
     on_a = pair.on_a if a.child == 0 else _support_of_a(pair, a, -pair.axis)
-    on_b = pair.on_a - pair.axis if b.child == 0 else support(pair.b, b, pair.axis)
+    on_b = pair.on_a - pair.axis if b.child == 0 else _support(pair.b, b, pair.axis)
     if pair.b.kind == BOX:
         on_b = clamped(on_a, pair.b.half)
     return sqrt(dot(on_a - on_b, on_a - on_b)) - pair.a.rounding - pair.b.rounding
@@ -87,14 +91,22 @@ def _margin(pair: Pair, a: Node, b: Node) -> float:
 
 
 def _support_of_a(pair: Pair, node: Node, direction: Vec) -> Vec:
-    first = place(pair.start, support(pair.a, node, turn_back(pair.start, direction)))
+    first = place(pair.start, _support(pair.a, node, turn_back(pair.start, direction)))
     if not pair.is_swept:
         return first
-    last = place(pair.end, support(pair.a, node, turn_back(pair.end, direction)))
+    last = place(pair.end, _support(pair.a, node, turn_back(pair.end, direction)))
     return last if dot(last - first, direction) > 0 else first
 
 
-def support(part: Part, node: Node, direction: Vec) -> Vec:
+def reach_along(part: Part, node: Node, direction: Vec) -> float:
+    """Return the largest dot product of a direction with the points of a node's hull."""
+    if part.kind != TREE:
+        return dot(_support(part, node, direction), direction)
+    tree, first = part.tree, node.first
+    return height(tree.xs[first:], tree.ys[first:], tree.zs[first:], node.count, direction)
+
+
+def _support(part: Part, node: Node, direction: Vec) -> Vec:
     """Return the point of a node's hull that lies farthest in a direction."""
     if part.kind == TREE:
         tree, first = part.tree, node.first

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from robot_dynamics.codegen.native import Record, Table
 from robot_dynamics.codegen.native.values import (
+    Booleans,
     Index,
     Integers,
     Lanes,
@@ -18,6 +19,7 @@ from robot_dynamics.collision.queries.poses import Pose
 FAR = math.inf
 BOX, CYLINDER, TREE = range(3)
 BALL_COUNT = 16
+OTHER_BITS = 24
 
 
 @dataclass(eq=False)
@@ -51,7 +53,7 @@ class Tree(Record):
     ys: Singles
     zs: Singles
     seeds: int
-    """The root of a tree with one point of each connected piece."""
+    """The root of a tree with a few points of each connected piece as a leaf."""
     has_inside: bool
     """Whether any triangle `encloses`."""
     is_oriented: bool
@@ -130,24 +132,33 @@ class Arm(Record):
 
 
 @dataclass(eq=False)
-class World(Record):
-    """An arm among obstacles.
+class PairList(Record):
+    """Pairs of a part and another, eight to an entry: first those of the arm's own parts.
 
-    The others that a part may hit are numbered: the arm's parts up to a multiple of eight, then
-    the obstacles. A set of pairs is, for each part, a number of eight bits for each eight others.
+    The others are numbered: the arm's parts up to a multiple of eight, then the obstacles. A pair's
+    number is its part's, shifted by OTHER_BITS, plus its other's. An entry is the number of its
+    first pair, shifted by eight, plus a bit for each pair that is meant.
     """
+
+    entries: Integers
+    own_count: int
+    count: int
+
+
+@dataclass(eq=False)
+class World(Record):
+    """An arm among obstacles."""
 
     arm: Arm
     obstacles: Table[Part]
     blocks: Table[Block]
-    block_count: int
-    """Of all others."""
     pair_count: int
-    pairs: Integers
+    pairs: PairList
     """All that are checked."""
-    watched: Integers
+    watched: PairList
     """Those, less the ones that never move and are known to be free."""
-    unpadded: Integers
+    unpadded: Booleans
+    """For each two of the arm's parts, whether the padding does not apply."""
     padding: float
 
 

@@ -14,7 +14,7 @@ from robot_dynamics.codegen.native.intrinsics import (
     vec,
 )
 from robot_dynamics.codegen.native.values import LANE_COUNT, Lanes, Vec
-from robot_dynamics.collision.queries.convex import support
+from robot_dynamics.collision.queries.convex import reach_along
 from robot_dynamics.collision.queries.data import (
     BALL_COUNT,
     CYLINDER,
@@ -85,23 +85,27 @@ def one_encloses_other(pair: Pair) -> bool:
 
 def _holds_seed(pair: Pair, outer: Part, outer_from_inner: Pose, inner: Tree, index: int) -> bool:
     node = inner.nodes[index]
-    point = place(outer_from_inner, centre(node))
-    outside = point - clamped(point, outer.half)
-    if node.child == 0:
-        pair.on_a = point
-        return (
-            dot(outside, outside) == 0 and _may_hold(outer, point) and is_inside(outer.tree, point)
+    if node.child != 0:
+        return _is_near_box(outer, place(outer_from_inner, centre(node)), node.radius) and (
+            _holds_seed(pair, outer, outer_from_inner, inner, node.child)
+            or _holds_seed(pair, outer, outer_from_inner, inner, node.child + 1)
         )
-    return dot(outside, outside) <= node.radius * node.radius and (
-        _holds_seed(pair, outer, outer_from_inner, inner, node.child)
-        or _holds_seed(pair, outer, outer_from_inner, inner, node.child + 1)
-    )
+    for k in range(node.first, node.first + node.count):
+        pair.on_a = place(outer_from_inner, _vertex(inner, k))
+        if not _is_near_box(outer, pair.on_a, 0.0) or not _may_hold(outer, pair.on_a):
+            return False
+    return is_inside(outer.tree, pair.on_a)
+
+
+def _is_near_box(part: Part, point: Vec, distance: float) -> bool:
+    outside = point - clamped(point, part.half)
+    return dot(outside, outside) <= distance * distance
 
 
 def _may_hold(part: Part, point: Vec) -> bool:
     """Return whether the part's hull reaches as far out as the point."""
     root, outward = part.tree.nodes[0], point - clamped(point, part.core)
-    beyond = dot(point - support(part, root, outward), outward)
+    beyond = dot(point, outward) - reach_along(part, root, outward)
     return beyond <= root.margin * sqrt(dot(outward, outward))
 
 

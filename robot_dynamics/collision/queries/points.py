@@ -1,6 +1,6 @@
 """Queries about many points. `point` is a part of no size."""
 
-from robot_dynamics.codegen.native.intrinsics import blank, clamped, dot, farthest, scratch, vec
+from robot_dynamics.codegen.native.intrinsics import blank, clamped, dot, height, scratch, vec
 from robot_dynamics.codegen.native.values import Booleans, Floats, Integers, Singles, Vec
 from robot_dynamics.collision.queries.candidates import base_from
 from robot_dynamics.collision.queries.data import FAR, Arm, Pair, Part
@@ -50,9 +50,8 @@ def measure_heights(
 ) -> None:
     """Find how far ranges of points, each a first and a count, reach in a direction each."""
     for k in range(count):
-        first, direction = ranges[2 * k], _point(directions, k)
-        top = first + farthest(xs[first:], ys[first:], zs[first:], ranges[2 * k + 1], direction)
-        heights[k] = dot(vec(xs[top], ys[top], zs[top]), direction)
+        first, size = ranges[2 * k], ranges[2 * k + 1]
+        heights[k] = height(xs[first:], ys[first:], zs[first:], size, _point(directions, k))
 
 
 def _point(xyz: Floats, k: int) -> Vec:

@@ -25,6 +25,7 @@ COMMANDS = {
     "ik": "compute joint positions that reach a pose",
     "jacobian": "compute the Jacobian of a frame, and how near it is to a singularity",
     "simulate": "simulate free or controlled motion, and write a log and plots",
+    "plan": "plan a timed motion around obstacles, and write or draw it",
     "equations": "print the equations of motion, or export them as code",
     "urdf": "print a robot as URDF",
     "excite": "design a motion whose recording shows the real arm's dynamics",

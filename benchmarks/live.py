@@ -28,6 +28,7 @@ from robot_dynamics.nodes.common.messages import floats, to_pose
 from robot_dynamics_interfaces.srv import ComputeJacobian, SolveIK
 
 COMMAND = [sys.executable, "-m", "robot_dynamics"]
+MOVING = ("launch", "panda", "--demo", "--duration", "1000")
 NODES = ("simulator", "controller", "kinematics")
 EMPTY_SERVER = """
 from rclpy.node import Node
@@ -122,12 +123,19 @@ def start_up(probe: Probe) -> None:
     print(f"robot-dynamics fk: {time.monotonic() - start:.2f} s")
 
 
-def loops_and_services(probe: Probe) -> None:
-    moving = ("launch", "panda", "--demo", "--duration", "1000")
-    with running(*COMMAND, *moving, "--set", "simulator.rate=1000"):
-        probe.wait_for_a_command()
-        print(f"Loop asked for 1000 Hz, moving: {probe.loop_rates(20)}")
+def loop(probe: Probe, seconds: int) -> None:
+    """Only a demo's goals and the loop itself run. In lockstep each state gets its command."""
+    for factor, title in ((1, "asked for 2000 Hz"), (0, "as fast as it goes")):
+        settings = "rate=2000", "dt=0.0005", f"real_time_factor={factor}"
+        options = [word for entry in settings for word in ("--set", f"simulator.{entry}")]
+        with running(*COMMAND, *MOVING, *options):
+            probe.wait_for_a_command()
+            probe.client(SolveIK, "kinematics/solve_ik")
+            print(f"Loop {title}, moving: {probe.loop_rates(seconds)}", flush=True)
+        probe.wait(lambda: not probe.node.count_publishers("joint_commands"))
 
+
+def services(probe: Probe) -> None:
     robot, random = Robot.load("panda"), np.random.default_rng(0)
     states = random.uniform(robot.lower_limits, robot.upper_limits, (1000, robot.dof))
     poses, jacobians = [], []
@@ -135,7 +143,7 @@ def loops_and_services(probe: Probe) -> None:
         poses.append(SolveIK.Request())
         poses[-1].target.pose = to_pose(robot.forward_kinematics(q))
         jacobians.append(ComputeJacobian.Request(state=JointState(position=floats(q))))
-    with running(*COMMAND, *moving), running(sys.executable, "-c", EMPTY_SERVER):
+    with running(*COMMAND, *MOVING), running(sys.executable, "-c", EMPTY_SERVER):
         probe.wait_for_a_command()
         solve = probe.client(SolveIK, "kinematics/solve_ik")
         rates = probe.loop_rates(20, lambda: solve(poses[random.integers(len(poses))]))
@@ -179,12 +187,17 @@ def memory(probe: Probe, minutes: float) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=10, help="of the memory run; 0 for none")
-    length = parser.parse_args().minutes
+    parser.add_argument("--loop", action="store_true", help="measure only the loop's rate")
+    chosen = parser.parse_args()
     rclpy.init()
+    client = Probe()
+    if chosen.loop:
+        loop(client, 10)
+        raise SystemExit
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["ROBOT_DYNAMICS_CACHE"] = scratch
-        client = Probe()
         start_up(client)
-        loops_and_services(client)
-        if length:
-            memory(client, length)
+        loop(client, 20)
+        services(client)
+        if chosen.minutes:
+            memory(client, chosen.minutes)

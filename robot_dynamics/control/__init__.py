@@ -5,6 +5,7 @@ running controller needs, such as a reference that each new `goal` takes over, a
 those goals within the arm's limits.
 """
 
+from robot_dynamics.control.laws.adaptive import Adaptive
 from robot_dynamics.control.laws.computed_torque import ComputedTorque
 from robot_dynamics.control.laws.impedance import CartesianImpedance
 from robot_dynamics.control.laws.independent_joints import PID, GravityCompensation, PDGravity
@@ -12,6 +13,7 @@ from robot_dynamics.control.laws.law import State
 
 __all__ = [
     "PID",
+    "Adaptive",
     "CartesianImpedance",
     "ComputedTorque",
     "GravityCompensation",

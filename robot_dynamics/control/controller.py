@@ -29,7 +29,10 @@ class Controller:
 
     def reset(self) -> None:
         """Make a law that has a `reset` method start afresh."""
-        getattr(self.law, "reset", lambda: None)()
+        try:
+            getattr(self.law, "reset", lambda: None)()
+        except (Exception, SystemExit) as error:
+            raise RobotDynamicsError(f"the control law's reset() failed: {error!r}") from error
 
     def command(self, state: State, reference: Sample) -> FloatArray:
         """Return the law's torques, finite and of the right length, but not yet limited."""

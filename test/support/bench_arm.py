@@ -56,7 +56,9 @@ class BenchArm:
             q, qd = self.simulator.measure()
             self.states.append((q, qd))
             if not stalled:
-                self.loop.take(Reading("", self.stamp, q, qd if self._has_velocity else qd * np.nan), 1)
+                self.loop.take(
+                    Reading("", self.stamp, q, qd if self._has_velocity else qd * np.nan), 1
+                )
                 self.loop.answer()
             self.simulator.step(self.loop.torque)
             self.simulator.step(self.loop.torque)

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from robot_dynamics.control.laws.adaptive import Adaptive
 from robot_dynamics.control.laws.computed_torque import ComputedTorque
 from robot_dynamics.control.laws.impedance import CartesianImpedance
 from robot_dynamics.control.laws.independent_joints import PID, GravityCompensation, PDGravity
@@ -19,6 +20,7 @@ LAWS: dict[str, type] = {
     "pid": PID,
     "gravity": GravityCompensation,
     "impedance": CartesianImpedance,
+    "adaptive": Adaptive,
 }
 
 
@@ -34,7 +36,7 @@ def make_law(choice: Any, **settings: Any) -> Law:
             found = found(**{name: x for name, x in settings.items() if name in accepted})
         except RobotDynamicsError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise RobotDynamicsError(f"the law {choice!r} can't be made: {error!r}") from error
     if not callable(found):
         raise RobotDynamicsError(

@@ -1,5 +1,6 @@
 """Cartesian impedance control."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +16,8 @@ from robot_dynamics.robot import Robot
 
 _POSTURE_BANDWIDTH = 10.0
 _MOST_RADIANS_PER_SAMPLE = 0.4
+_MEMORY = 2.0
+"""A loop that was late once is taken to be late again, for about this long (s)."""
 _NEARLY_STILL = 0.02
 """Near a singularity, a motion that moves the frame by less than this share counts as posture."""
 
@@ -40,18 +43,24 @@ class CartesianImpedance:
         self._root_stiffness = np.sqrt(np.append(linear, angular))
         self._damping_ratio = positive("damping_ratio", damping_ratio, or_zero=True)
         self._frame = frame
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the loop's longest recent period, as at the start of a run."""
+        self._period = 0.0
 
     def __call__(self, robot: Robot, state: State, reference: Sample) -> FloatArray:
         robot.forward_dynamics(state.q, state.qd, state.qd)  # Explains a singular mass matrix.
+        self._period = max(state.dt, self._period * math.exp(-state.dt / _MEMORY))
         # In the coordinates z = L^T q, where M = L L^T, the arm is a unit mass. Within one period
         # a joint's damping resists like more mass, which lets a light joint be held stiffly.
         damping = np.diag(_damping(robot))
-        root_mass = np.linalg.cholesky(robot.mass_matrix(state.q) + damping * state.dt)
+        root_mass = np.linalg.cholesky(robot.mass_matrix(state.q) + damping * self._period)
         jacobian = robot.jacobian(state.q, self._frame)
         task = np.linalg.solve(root_mass, jacobian.T)
         position_error = (reference.q - state.q) @ root_mass
         velocity_error = (reference.qd - state.qd) @ root_mass
-        fastest = _MOST_RADIANS_PER_SAMPLE / (state.dt * max(self._damping_ratio, 1))
+        fastest = _MOST_RADIANS_PER_SAMPLE / (self._period * max(self._damping_ratio, 1))
 
         modes, frequencies, axes = np.linalg.svd(task * self._root_stiffness, full_matrices=False)
         stretch = axes @ (self._root_stiffness * self._pose_error(robot, state.q, reference.q))

@@ -94,7 +94,8 @@ class GoalQueue:
             outcome = error.outcome if isinstance(error, Refusal) else Outcome.INVALID
             with self._changed:
                 self._withdraw(goal, outcome, str(error))
-        except Exception as error:  # A fault of ours must not take the arm's controller away.
+        except (Exception, KeyboardInterrupt) as error:
+            # Neither a fault of ours nor a Ctrl-C that hit the compiler may end the controller.
             with self._changed:
                 self._withdraw(goal, Outcome.INVALID, f"internal error: {error!r}")
 

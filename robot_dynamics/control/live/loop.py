@@ -43,6 +43,7 @@ class Loop:
         robot = pilot.controller.robot
         self.pilot, self.stream = pilot, StateStream()
         self.torque: FloatArray = np.zeros(robot.dof)
+        self.latest = Reading("", 0, pilot.state.q, pilot.state.qd)
         self.law_failure = ""
         self._log, self._names = log, np.array(robot.joint_names)
         continuous = continuous_joints(robot)
@@ -51,8 +52,8 @@ class Loop:
         self._has_estimated = False
 
     def take(self, reading: Reading, longest_gap: float) -> Arrival:
-        """Go on to a state, or refuse it."""
-        pilot, (run, stamp, q, qd) = self.pilot, reading
+        """Make a state the `latest`, with all its velocities, or refuse it."""
+        run, stamp, q, qd = reading
         is_plain = sum(map(abs, (*q.tolist(), *qd.tolist()))) < _WILD  # False for NaN.
         if not is_plain:
             self._check(q, qd)
@@ -60,26 +61,28 @@ class Loop:
         if arrival is Arrival.REPEATED:
             return arrival
         if arrival is Arrival.NEXT and self._continuous is not None:  # A driver may wrap these.
-            q = q + whole_turns(self._continuous, q, pilot.state.q)
+            q = q + whole_turns(self._continuous, q, self.latest.q)
         if not is_plain:
             qd = self._with_estimates(stamp, q, qd, follows=arrival is Arrival.NEXT)
-        with pilot.lock:
-            if arrival is Arrival.NEXT:
-                pilot.observe(stamp, q, qd)
-            else:
-                pilot.begin(stamp, q, qd, _INTERRUPTIONS[arrival])
-        self._is_answered = False
+        self.latest, self._is_answered = Reading(run, stamp, q, qd), False
+        if arrival is not Arrival.NEXT:
+            with self.pilot.lock:
+                self.pilot.begin(stamp, q, qd, _INTERRUPTIONS[arrival])
         return arrival
 
     def answer(self) -> FloatArray:
-        """Return the torques for the last state. If the law fails, the default one takes over."""
+        """Return the torques for the latest state. If the law fails, the default one takes over."""
+        pilot, (_, stamp, q, qd) = self.pilot, self.latest
         if not self._is_answered:
             self._is_answered = True
+            if stamp != pilot.stamp:
+                with pilot.lock:
+                    pilot.observe(stamp, q, qd)
             try:
-                self.torque = self.pilot.command()
+                self.torque = pilot.command()
             except RobotDynamicsError as error:
                 self._replace_law(str(error))
-                self.torque = self.pilot.command()
+                self.torque = pilot.command()
         return self.torque
 
     def lose_contact(self, reason: str) -> None:
@@ -105,14 +108,14 @@ class Loop:
         self, stamp: int, q: FloatArray, qd: FloatArray, follows: bool
     ) -> FloatArray:
         """Return the velocities, with the change in position where none is measured."""
-        missing, last = np.isnan(qd), self.pilot.state
+        missing, last = np.isnan(qd), self.latest
         if missing.any() and not self._has_estimated:
             self._has_estimated = True
             names = list_names(self._names[missing])
             self._log(logging.WARNING, f"No velocity is measured for {names}, so it is estimated.")
         if not follows:
             return np.where(missing, 0.0, qd)
-        dt = (stamp - self.pilot.stamp) * 1e-9
+        dt = (stamp - last.stamp) * 1e-9
         estimates = (q - last.q + _SMOOTHING_TIME * last.qd) / (dt + _SMOOTHING_TIME)
         return np.where(missing, estimates, qd)
 

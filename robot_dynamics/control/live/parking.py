@@ -9,8 +9,8 @@ from robot_dynamics.control.laws.computed_torque import ComputedTorque
 from robot_dynamics.control.laws.independent_joints import GravityCompensation
 from robot_dynamics.control.live.pilot import Pilot
 
-_STILL = 1e-3
-"""Under its weight's torque alone, an arm without friction keeps its speed (rad/s or m/s)."""
+_STILL = 1e-6
+"""In rad/s or m/s. Under a constant torque, an arm without friction topples at the least speed."""
 _NOISE = 0.05
 _SETTLING_TIME = 500_000_000
 

@@ -137,7 +137,10 @@ class RobotNode(Node):
             )
             default = parameter.read(None)
             default = list(default) if isinstance(default, tuple) else default
-            given = self.declare_parameter(parameter.name, default, descriptor).value
+            # ROS reads `[]`, which `ros2 param dump` writes, as a parameter with no value at all.
+            override = self._parameter_overrides.get(parameter.name)
+            is_empty = override is not None and override.value is None
+            given = self.declare_parameter(parameter.name, default, descriptor, is_empty).value
             self.settings[parameter.name] = parameter.read(given, dof)
             self._table[parameter.name] = parameter
 
@@ -152,6 +155,8 @@ class RobotNode(Node):
                 self.reconfigure(self.settings | changes, set(changes))
         except RobotDynamicsError as error:
             return SetParametersResult(successful=False, reason=str(error))
+        except (Exception, KeyboardInterrupt) as error:  # Ctrl-C may have hit the compiler.
+            return SetParametersResult(successful=False, reason=f"internal error: {error!r}")
         self.settings.update(changes)
         return SetParametersResult(successful=True)
 

@@ -71,7 +71,7 @@ class Cycle:
         if self._recorder is not None and arrival is not Arrival.REPEATED:
             sent = self._outputs.limited(self.loop.torque)
             measured = read(message.name, message.effort, "effort")
-            self._recorder.add(stamp, self._pilot.state, measured, sent)
+            self._recorder.add(self.loop.latest, measured, sent)
 
     def _wake(self) -> None:
         if not self._has_state:

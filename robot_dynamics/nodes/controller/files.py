@@ -7,13 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from robot_dynamics.control.laws.law import State
+from robot_dynamics.control.live.loop import Reading
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.motion.waypoints import Waypoints
 from robot_dynamics.robot import Robot
 from robot_dynamics.simulation.log_columns import LogColumns, heading, joint_headings
 from robot_dynamics.tables import open_table
+
+_SECOND = 1_000_000_000
 
 
 class Recorder:
@@ -29,14 +31,14 @@ class Recorder:
             ) from None
         headings = (name for kind in ("q", "qd", "tau") for name in joint_headings(robot, kind))
         self._file.write(",".join((heading("t"), *headings)) + "\n")
-        self._waiting: deque[tuple[int, State, FloatArray, FloatArray]] = deque()
+        self._waiting: deque[tuple[Reading, FloatArray, FloatArray]] = deque()
         self._stamp: int | None = None
         self._elapsed = 0
 
-    def add(self, stamp: int, state: State, measured: FloatArray, sent: FloatArray) -> None:
+    def add(self, state: Reading, measured: FloatArray, sent: FloatArray) -> None:
         """Note a state, its efforts or NaN, and the command that the arm was under."""
         if not self._file.closed:
-            self._waiting.append((stamp, state, measured, sent))
+            self._waiting.append((state, measured, sent))
 
     def flush(self) -> str:
         """Write what has been noted. If that fails, end the recording and return why."""
@@ -59,12 +61,12 @@ class Recorder:
             if self._stamp is None:
                 self._path.unlink()
 
-    def _row(self, stamp: int, state: State, measured: FloatArray, sent: FloatArray) -> str:
+    def _row(self, state: Reading, measured: FloatArray, sent: FloatArray) -> str:
         if self._stamp is not None:  # Time goes on, even if a new driver's stamps go back.
-            self._elapsed += stamp - self._stamp if stamp > self._stamp else round(state.dt * 1e9)
-        self._stamp = stamp
+            self._elapsed += gap if (gap := state.stamp - self._stamp) > 0 else _SECOND
+        self._stamp = state.stamp
         efforts = np.where(np.isnan(measured), sent, measured)
-        values = (self._elapsed / 1e9, *state.q.tolist(), *state.qd.tolist(), *efforts.tolist())
+        values = (self._elapsed / _SECOND, *state.q.tolist(), *state.qd.tolist(), *efforts.tolist())
         return ",".join(map(repr, values)) + "\n"
 
 

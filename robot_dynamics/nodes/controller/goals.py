@@ -73,7 +73,8 @@ class Goals:
         """Fail every goal and all that still come, and brake."""
         self._closed_because = reason
         self._drop_waiting(Outcome.INTERRUPTED, reason)
-        self._queue.stop(Outcome.INTERRUPTED, reason)
+        if self._pilot.stamp:
+            self._queue.stop(Outcome.INTERRUPTED, reason)
 
     def tick(self) -> None:
         """Send feedback, and start or give up a waiting goal. Called every WATCH_INTERVAL."""

@@ -9,6 +9,7 @@
 """
 
 import gc
+import inspect
 import os
 import sys
 from collections.abc import Mapping
@@ -72,7 +73,7 @@ class ControllerNode(RobotNode):
         if not changed & (LAW_NAMES | load_parameters.NAMES):
             return
         law = self._permission.find(settings["law"]) if "law" in changed else self._law
-        if changed & LAW_NAMES:
+        if "law" in changed or (changed & LAW_NAMES and inspect.isclass(law)):
             controller = self._controller(law, settings)
             self._law, self._cycle.loop.law_failure = law, ""
         else:

@@ -76,7 +76,7 @@ class Outputs:
     def plan(self, schedule: Schedule) -> None:
         """Publish samples of a new motion; a single one when the arm is to stand still."""
         start = schedule.motions[-1].start
-        duration = (schedule.end - start) * 1e-9
+        duration = (schedule.since(start).end - start) * 1e-9
         times = np.linspace(0, duration, _PLAN_POINTS if duration else 1)
         positions = np.array([schedule.at(start + round(t * 1e9)).q for t in times.tolist()])
         send(self._plans, write_trajectory(self._node.joints, Waypoints(times, positions)))

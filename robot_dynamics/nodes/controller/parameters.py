@@ -43,8 +43,8 @@ PARAMETERS = (
         "law",
         Kind.TEXT,
         "computed_torque",
-        "`computed_torque`, `pd_gravity`, `pid`, `gravity`, `impedance`, or your own as "
-        "`module:name` or `file.py:name`.",
+        "`computed_torque`, `pd_gravity`, `pid`, `gravity`, `impedance`, `adaptive`, or your own "
+        "as `module:name` or `file.py:name`.",
         live=True,
     ),
     Parameter(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,8 @@ from robot_dynamics.robot import Robot
 
 _PATHS = ("joint", "straight")
 _LONGEST_MOVE = 1e6
+_SHORTEST_RISE = 0.05
+"""From rest to full speed (s). In less, one late command would take a joint past its limit."""
 _LONGEST_WAIT = 60.0
 _NOTABLE_WAIT = 1.0
 _JUST_NOW = 0.25
@@ -81,6 +83,8 @@ class Requests:
         robot, path = self._believed_robot(), goal.path or "joint"
         if path not in _PATHS:
             raise RobotDynamicsError(unknown_name("path", path, _PATHS))
+        if goal.profile == "fastest":
+            robot = _never_abrupt(robot)
         frame = self._frames.link(goal.frame)
         style = {
             "profile": goal.profile or "quintic",
@@ -130,3 +134,9 @@ class Requests:
         if delay > _NOTABLE_WAIT:
             self._node.warn_throttled("stamp", f"A trajectory starts in {delay:.3g} s: {clocks}")
         return delay
+
+
+@lru_cache(maxsize=1)
+def _never_abrupt(robot: Robot) -> Robot:
+    abrupt = robot.velocity_limits / _SHORTEST_RISE
+    return robot.with_limits(acceleration=np.minimum(robot.acceleration_limits, abrupt))

@@ -8,6 +8,9 @@ import pytest
 
 pytest.importorskip("rclpy", reason="the node tests need ROS 2")
 
+import yaml
+from rcl_interfaces.srv import GetParameters, ListParameters
+from rclpy.parameter import parameter_value_to_python
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, String
 
@@ -84,6 +87,22 @@ def test_a_signal_ends_a_callback_that_never_returns(ros):
     ros.publisher(Empty, "hang").publish(Empty())
     ros.wait_for_output(node, "hanging")
     assert node.stop() == 0
+
+
+def test_a_dump_of_its_parameters_starts_the_same_node(ros):
+    def dump(node):
+        """Do as `ros2 param dump` does."""
+        names = ros.call(ListParameters, f"{node}/list_parameters").result.names
+        values = ros.call(GetParameters, f"{node}/get_parameters", names=names).values
+        return dict(zip(names, map(parameter_value_to_python, values), strict=True))
+
+    ros.start(SAMPLE, robot_description=Robot.load("two_link").to_urdf(), gain=[2.0, 3.0])
+    ros.publisher(JointState, "said")
+    first = dump("/sample")
+    (ros.folder / "dump.yaml").write_text(yaml.dump({"/b/sample": {"ros__parameters": first}}))
+    ros.python(SAMPLE, "--ros-args", "-r", "__ns:=/b", "--params-file", ros.folder / "dump.yaml")
+    assert list(Conversation(ros, "/b").ask(1.0, 1.0).position) == [2.0, 3.0]
+    assert dump("/b/sample") == first
 
 
 def test_a_node_ends_even_if_c_code_keeps_the_gil(ros):

@@ -126,7 +126,9 @@ class Parameter:
         )
 
     def _text(self, value: Any) -> str:
-        if isinstance(value, bool) or not isinstance(value, str | int | float):
+        if isinstance(value, bool):
+            raise RobotDynamicsError(f"{value} is not a string. Quote a name such as y, n or on.")
+        if not isinstance(value, str | int | float):
             raise RobotDynamicsError(f"{value!r:.80} is not a string.")
         if self.choices and value not in self.choices:
             raise RobotDynamicsError(unknown_name("value", value, self.choices))

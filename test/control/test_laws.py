@@ -5,7 +5,7 @@ from support.random_robots import AWKWARD_URDF
 from support.small_robots import STICKY_WRIST, block
 
 from robot_dynamics import Robot, RobotDynamicsError, simulate
-from robot_dynamics.control import PID, CartesianImpedance, ComputedTorque, State
+from robot_dynamics.control import PID, CartesianImpedance, ComputedTorque, PDGravity, State
 from robot_dynamics.kernels.sampling import spread_configurations
 from robot_dynamics.model.loading import bundled_names
 from robot_dynamics.motion import Sample, plan_move, quintic
@@ -114,6 +114,13 @@ def test_default_gains_bear_a_period_of_delay_where_two_axes_line_up():
     options = {"trajectory": standing(aligned), "command_delay": 0.002}
     log = simulate(robot, aligned + 1e-4, 1, controller="pd_gravity", **options)
     assert np.abs(log.qd[-100:]).max() < 0.01
+
+
+def test_states_in_a_burst_do_not_stiffen_the_default_gains():
+    robot, aligned = Robot.load("panda"), np.array([0, 0, 0, -1.5, 0, 1.5, 0])
+    law, wanted = PDGravity(), Sample(aligned + 0.01, np.ones(7), np.zeros(7))
+    steady, hurried = (law(robot, State(0, dt, aligned, np.zeros(7)), wanted) for dt in (2e-3, 1e-4))
+    assert_allclose(hurried, steady, rtol=0.1)
 
 
 def test_gravity_compensation_floats(ur5):

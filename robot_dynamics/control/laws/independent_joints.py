@@ -21,6 +21,7 @@ _MOST_DAMPING = 0.8
 _MOST_STIFFNESS = 0.12
 """Of Kp dt^2 M^-1, which that damping keeps from ringing."""
 _NEGLIGIBLE = 1e-12
+_AVERAGING = 0.05
 _LEAST_LATENCY = 1e-3
 """A loop with a shorter period (s) gets no stiffer gains: its messages are no faster."""
 
@@ -40,26 +41,34 @@ class _IndependentJoints(FeedbackLaw):
     Ki for the present one, to what the sampled loop can bear.
     """
 
+    def reset(self) -> None:
+        """Forget the integral, the robot and the loop's period, as at the start of a run."""
+        super().reset()
+        self._mean_period = 0.0
+
     def _choose_gains(
         self, robot: Robot, bandwidth: float, dt: float, given: dict[str, FloatArray]
     ) -> Gains:
-        self._period = max(dt, _LEAST_LATENCY)
         self._damping = damping = friction_coefficients(robot.model)[0].astype(float)
-        self._damped = np.diag(damping * self._period / 2 + _NEGLIGIBLE)
+        self._damped = np.diag(damping * dt / 2 + _NEGLIGIBLE)
         mean, lightest = _inertias(robot)
-        stiffest = _MOST_STIFFNESS / self._period**2 * lightest
+        stiffest = _MOST_STIFFNESS / dt**2 * lightest
         kp = given.get("kp", np.minimum(mean * bandwidth**2, stiffest) + damping * bandwidth)
         momentum = np.sqrt(damping * damping / 4 + kp * mean) - damping / 2  # m w, for this Kp
         kd = given.get("kd", 2 * self._damping_ratio * momentum)
         return Gains(kp, kd, given.get("ki", kp * _INTEGRAL_SHARE * bandwidth))
 
     def _gains_at(self, robot: Robot, state: State) -> Gains:
-        kp, kd, ki = self._tune(robot, state.dt)
+        # States that come in a burst say nothing of how long the next command is held.
+        mean = self._mean_period or state.dt
+        self._mean_period = mean + _AVERAGING * (state.dt - mean)
+        period = max(state.dt, self._mean_period, _LEAST_LATENCY)
+        kp, kd, ki = self._tune(robot, period)
         if {"kd", "ki"} <= self._given.keys():
             return Gains(kp, kd, ki)
         matrix = robot.mass_matrix(state.q) + self._damped
         if "kd" not in self._given:
-            kd = np.minimum(kd, _MOST_DAMPING / self._period * _least_inertias(matrix))
+            kd = np.minimum(kd, _MOST_DAMPING / period * _least_inertias(matrix))
         if "ki" not in self._given:
             time_constants = np.abs(matrix) @ (1 / (kd + self._damping + _NEGLIGIBLE))
             ki = np.minimum(ki, _MOST_INTEGRAL * kp / time_constants)

@@ -37,7 +37,7 @@ def assess(
     after, in_file = _held_out(evidence, posterior)
     errors = {"measured": equations.torque, "error before": equations.torque - before}
     errors["held-out error"] = equations.torque - after
-    if np.count_nonzero(evidence.coupling) > fitted.dof and payload is None:
+    if np.count_nonzero(evidence.coupling) > fitted.dof:
         errors["without coupling"] = equations.torque - in_file
 
     information, prior = posterior.information[0] * USUAL_WIDTH**2, posterior.prior

@@ -72,6 +72,8 @@ def read_evidence(
             f"{list_names(name for name, _ in sources)}: nothing is left to fit once the ends and "
             "gaps are cut off. Record for longer, or raise the cut-offs."
         )
+    if not equations.torque.any():
+        raise RobotDynamicsError("all torques are zero: the driver may not report efforts.")
     position, torque, step = np.median(reader.choices, axis=0).tolist()
     return Evidence(robot, coupling, equations, Cutoffs(position, torque), step)
 

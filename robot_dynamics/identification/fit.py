@@ -13,6 +13,7 @@ from robot_dynamics.checks import amounts, per_joint, positive
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.identification.assessment import assess
+from robot_dynamics.identification.diagnosis import doubts_about_data
 from robot_dynamics.identification.evidence import Evidence, ReadingOptions, read_evidence
 from robot_dynamics.identification.fitted_model import in_frame, with_values
 from robot_dynamics.identification.fitting.drives import coupling_of, drive_torque, drive_values
@@ -88,7 +89,9 @@ def identify(
             f"robot must be a Robot with a joint that moves; not {robot!r:.80}."
         )
     coupling, weights = coupling_of(robot.model, transmission), _weights(robot, noise, uncertainty)
-    frame = _payload_frame(robot) if payload else None
+    frame = None
+    if payload:  # The robot's own drives stay, and those are not coupled.
+        frame, coupling = _payload_frame(robot), np.eye(robot.dof)
     options = ReadingOptions(
         _unless_none("position_cutoff", position_cutoff),
         _unless_none("torque_cutoff", torque_cutoff),
@@ -96,19 +99,32 @@ def identify(
         topic,
     )
     evidence = read_evidence(robot, coupling, recordings, options)
-    prior = payload_alone(robot, frame) if frame else whole_arm(robot, evidence.drive_scales())
-    posterior = weigh(evidence.equations, prior, coupling, weights)
-    inertial, drives = split_values(robot.model, prior.values(posterior.best))
-    if frame:
-        saved, found = _with_payload(robot.compiled.bare, frame, inertial)
-        fitted = robot.with_payload(*found)
-    else:
-        saved, found = _with_everything(evidence, inertial, drives), None
-        fitted = Robot.from_compiled(robot.compiled.with_model(saved))
-    report = assess(evidence, posterior, fitted, found)
-    for message in report.warnings:
+    try:
+        fit = _fitted(evidence, weights, frame)
+    except np.linalg.LinAlgError as error:
+        doubts = "".join(f" Also, {doubt}" for doubt in doubts_about_data(evidence))
+        raise RobotDynamicsError(f"no real arm comes near these recordings.{doubts}") from error
+    for message in fit.report.warnings:
         warnings.warn(message, RobotDynamicsWarning, stacklevel=2)
-    return Fit(fitted, found, report, saved, coupling, drives)
+    return fit
+
+
+def _fitted(evidence: Evidence, weights: Weights, payload_frame: str | None) -> Fit:
+    robot = evidence.robot
+    if payload_frame is None:
+        prior = whole_arm(robot, evidence.drive_scales())
+    else:
+        prior = payload_alone(robot, payload_frame)
+    posterior = weigh(evidence.equations, prior, evidence.coupling, weights)
+    inertial, drives = split_values(robot.model, prior.values(posterior.best))
+    if payload_frame is None:
+        saved, payload = _with_everything(evidence, inertial, drives), None
+        fitted = Robot.from_compiled(robot.compiled.with_model(saved))
+    else:
+        saved, payload = _with_payload(robot.compiled.bare, payload_frame, inertial)
+        fitted = robot.with_payload(*payload)
+    report = assess(evidence, posterior, fitted, payload)
+    return Fit(fitted, payload, report, saved, evidence.coupling, drives)
 
 
 def _unless_none(name: str, value: float | None) -> float | None:

@@ -216,6 +216,7 @@ def test_filters_and_weights_can_be_given(small, small_real):
             {"recordings": Recording(range(99), [[0, 0]] * 99, [[0, np.nan]] * 99)},
             "no torque of elbow",
         ),
+        ({"recordings": Recording(np.arange(99) / 99, *np.zeros((2, 99, 2)))}, "torques are zero"),
         ({"recordings": "nowhere.csv"}, "can't read nowhere.csv"),
         ({"robot": "ur5"}, "must be a Robot"),
         ({"transmission": [[1, 1], [2, 2]]}, "singular"),
@@ -234,3 +235,12 @@ def test_bad_input(small, change, message):
 def test_a_recording_checks_its_shapes():
     with pytest.raises(RobotDynamicsError, match=r"\(3,\), \(2, 3\) and \(2, 3\)"):
         Recording(np.zeros(3), np.zeros((2, 3)), np.zeros((2, 3)))
+
+
+@pytest.mark.parametrize(
+    "factors", [(1e9, 1, 1), (1e-6, 1, 1), (1, 1e6, 1), (1, 0, 1), (1, 1, 1e12), (1, 1, 1e-12)]
+)
+def test_absurd_data_end_in_a_warning_or_a_clear_error(small, small_real, factors):
+    scaled = map(np.multiply, _arrays(recorded(small_real, waves(small, 0), 3, NOISY)), factors)
+    with pytest.raises((RobotDynamicsError, RobotDynamicsWarning)):
+        identify(small, Recording(*scaled))

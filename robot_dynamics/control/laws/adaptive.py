@@ -71,7 +71,7 @@ class Adaptive(ComputedTorque):
         ratios = _clipped(_between(last_root, wanted), 0, 2)
         nearer = last_root @ ratios @ last_root.T - self._relative_mass
         self._relative_mass = _clipped(
-            self._relative_mass + _FOLLOWING * step * nearer, _LIGHTEST, np.inf
+            self._relative_mass + min(_FOLLOWING * step, 1) * nearer, _LIGHTEST, np.inf
         )
         return root @ self._relative_mass @ root.T
 

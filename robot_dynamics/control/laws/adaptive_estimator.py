@@ -6,6 +6,7 @@ The gain is that of least squares, which forgets toward its start and so stays b
 
 import numpy as np
 
+from robot_dynamics.algorithms.friction import friction_coefficients
 from robot_dynamics.algorithms.regressor import PER_BODY
 from robot_dynamics.control.laws.law import State
 from robot_dynamics.geometry.vectors import FloatArray
@@ -46,6 +47,7 @@ class Estimator:
         usual = robot.regressor(q, *np.random.default_rng(0).normal(size=(2, *q.shape)))
         torques = np.sqrt(np.square(usual * self._expected).sum(axis=2).mean(axis=0))
         self._losses = np.diag(torques)
+        self._friction = friction_coefficients(robot.model)[1].astype(float)
         self._adaptation, self._weightless = adaptation, robot.with_gravity((0, 0, 0))
         self.changes = np.zeros(len(self._expected) + 2 * robot.dof)
         self._gain = np.eye(len(self.changes))
@@ -85,7 +87,7 @@ class Estimator:
     def observe(self, state: State, bandwidth: float, mass: FloatArray) -> None:
         """Adapt to the error with which the torque since the last state is predicted."""
         last, self._last = self._last, state
-        if last is None or self.applied is None:
+        if last is None or self.applied is None or abs(state.t - last.t) > 2 * state.dt:
             return
         robot, share = self.robot, min(_FILTER_BAND * bandwidth * state.dt, 1.0)
         q, qd = (last.q + state.q) / 2, (last.qd + state.qd) / 2
@@ -99,8 +101,17 @@ class Estimator:
         # Noise among the columns would draw the inertias toward zero for as long as the arm rests.
         noisy = self._inertial(q, self._acceleration.mere_noise())
         unsure = _MODEL_ERROR**2 + np.square(_NOISE_MARGIN * self._acceleration.noise)
-        variances = np.square(mass) @ unsure * 2 / (share * self._adaptation)
+        variances = (
+            (np.square(mass) @ unsure + np.square(self._sticking(qd)))
+            * 2
+            / (share * self._adaptation)
+        )
         self._correct(self._columns - self._with_losses(noisy, 0 * qd), variances, state.dt)
+
+    def _sticking(self, qd: FloatArray) -> FloatArray:
+        """Return how much torque dry friction may hold, in no known direction."""
+        friction = np.abs(self._friction + self._losses @ self.changes[-len(qd) :])
+        return friction * (1 - np.tanh(np.abs(qd) / _SLOW))
 
     def _correct(self, columns: FloatArray, variances: FloatArray, dt: float) -> None:
         pull = self._gain @ columns.T

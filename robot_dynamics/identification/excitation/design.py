@@ -94,7 +94,7 @@ class _Judge:
     """Says whether a sampled motion is allowed, and how much it tells."""
 
     def __init__(self, limits: Limits, checker: CollisionChecker, start: FloatArray) -> None:
-        self._limits, self._robot = limits, limits.robot
+        self._robot = limits.robot
         # What is near each other even at the start must only not touch.
         roomy = checker.with_padding(checker.padding + _CLEARANCE)
         near = [(contact.first, contact.second) for contact in roomy.contacts(start)]
@@ -102,15 +102,19 @@ class _Judge:
         self._alone = np.eye(self._robot.dof)
         every = np.eye(len(values_of(self._robot.model)))
         self._directions = revealed_directions(self._robot, self._alone, every)
-        if (excess := self._effort_excess(Sample(start, 0 * start, 0 * start))).max() > 0:
-            joint = self._robot.joint_names[np.argmax(excess)]
+        self._has_efforts = np.isfinite(limits.effort).any()
+        holding = self._efforts(Sample(start, 0 * start, 0 * start))
+        highest = _MOST_EFFORT * limits.effort / limits.speed
+        if (holding >= highest).any():
+            joint = self._robot.joint_names[np.argmax(holding / highest)]
             raise RobotDynamicsError(
                 f"{joint} is too weak to hold the start. Choose another start."
             )
+        self._most_effort = (1 - limits.speed) * holding + limits.speed * highest
 
     def allows(self, motion: Sample) -> bool:
         is_free = not any(checker.collides(motion.q).any() for checker in self._checkers)
-        return is_free and self._effort_excess(motion).max() <= 0
+        return is_free and bool((self._efforts(motion) <= self._most_effort).all())
 
     def proves(self, trajectory: Trajectory) -> bool:
         return all(checker.first_block(trajectory) is None for checker in self._checkers)
@@ -121,15 +125,11 @@ class _Judge:
         rows = columns.reshape(-1, len(self._directions)) @ self._directions
         return np.linalg.slogdet(rows.T @ rows + 1e-12 * np.eye(rows.shape[1]))[1]
 
-    def _effort_excess(self, motion: Sample) -> FloatArray:
-        """The motion may use its share of what gravity leaves of each limit."""
-        robot, speed = self._robot, self._limits.speed
-        if np.isinf(self._limits.effort).all():
-            return np.zeros(robot.dof)
-        torque = np.abs(robot.inverse_dynamics(*motion) + robot.friction_torque(motion.qd))
-        holding = np.abs(robot.inverse_dynamics(motion.q, 0 * motion.qd, 0 * motion.qdd))
-        highest = _MOST_EFFORT * self._limits.effort / speed
-        return torque - (speed * highest + (1 - speed) * np.minimum(holding, highest))
+    def _efforts(self, motion: Sample) -> FloatArray:
+        if not self._has_efforts:
+            return 0 * motion.q
+        robot = self._robot
+        return np.abs(robot.inverse_dynamics(*motion) + robot.friction_torque(motion.qd))
 
 
 def _improvements(family: Family, judge: _Judge, random: np.random.Generator) -> list[Waves]:

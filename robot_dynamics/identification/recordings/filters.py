@@ -25,6 +25,8 @@ _MEDIAN_SQUARE = 0.455
 """The median of a squared normal variable."""
 _NOISE_PEAK = 4.0
 """In deviations."""
+_REST_HOPS = 12
+"""A joint whose speed stays within its noise for so long has no acceleration to speak of."""
 _SAMPLES_PER_HOP = 10
 _ORDER = 4
 _SETTLING = 1.5
@@ -74,12 +76,12 @@ def window_means(values: FloatArray, hop: int) -> FloatArray:
     return means.reshape(count - 1, *values.shape[1:])
 
 
-def moving(speeds: FloatArray, slowest: FloatArray, hop: int) -> FloatArray:
-    """Return where speeds are above the slowest, or dip below it for less than a hop."""
+def moving(speeds: FloatArray, slowest: FloatArray, samples: int) -> FloatArray:
+    """Return where speeds are above the slowest, or dip below it for fewer than `samples`."""
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-    widened = maximum_filter1d(np.abs(speeds) > slowest, hop | 1, axis=0)
-    return minimum_filter1d(widened, hop | 1, axis=0)
+    widened = maximum_filter1d(np.abs(speeds) > slowest, samples | 1, axis=0)
+    return minimum_filter1d(widened, samples | 1, axis=0)
 
 
 def differentiated(
@@ -111,7 +113,7 @@ def differentiated(
     qdd = np.pad(np.diff(q, 2, axis=0), ((1, 1), (0, 0))) / step**2
     # A resting joint's noise would pass for motion that takes no torque, and so for no inertia.
     slowest = _NOISE_PEAK * noise * 2 * np.pi * position * np.sqrt(2 * position * step / 3)
-    moves = moving(qd * ~spoiled[:, np.newaxis], slowest, hop) | spoiled[:, np.newaxis]
+    moves = moving(qd * ~spoiled[:, np.newaxis], slowest, _REST_HOPS * hop) | spoiled[:, np.newaxis]
     signals = (stretch.t, q, qd * moves, qdd * moves, stretch.tau)
     return Motion(*signals, slowest, cutoffs, hop, stride, spoiled)
 
@@ -128,11 +130,11 @@ def _useful_band_and_noise(stretch: Stretch) -> tuple[float, FloatArray]:
     power = np.square(dct(padded, axis=0, norm="ortho"))
     noise = np.median(power[size // 2 :], axis=0) / _MEDIAN_SQUARE
     frequencies = np.arange(size) / (2 * size * stretch.step)
-    motion = (power * (power > 4 * np.log(size) * noise)).sum(axis=1)
-    speeds = np.cumsum(motion * frequencies**2 * (frequencies < _HIGHEST_MOTION))
+    motion = power * (power > 4 * np.log(size) * noise)
+    speeds = np.cumsum(motion.sum(axis=1) * frequencies**2 * (frequencies < _HIGHEST_MOTION))
     top = np.searchsorted(speeds, _POWER_SHARE * speeds[-1])
     # A Hann window that cuts off at f leaves the accelerations a variance in proportion to f^5.
-    accelerations = np.sum((motion * frequencies**4)[: top + 1]) / size
-    quiet = (2 * _NOISE_SHARE**2 * accelerations / (noise.sum() * stretch.step + 1e-100)) ** 0.2
-    band = frequencies[top]
-    return max(band, min(quiet, _TORQUE_BAND * band, _HIGHEST_MOTION)), np.sqrt(noise)
+    accelerations = frequencies[: top + 1] ** 4 @ motion[: top + 1] / size
+    quiet = (2 * _NOISE_SHARE**2 * accelerations / (noise * stretch.step + 1e-100)) ** 0.2
+    band, typical = frequencies[top], np.median(quiet[quiet > 0]) if quiet.any() else 0
+    return max(band, min(typical, _TORQUE_BAND * band, _HIGHEST_MOTION)), np.sqrt(noise)

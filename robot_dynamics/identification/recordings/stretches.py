@@ -13,6 +13,8 @@ FEWEST_SAMPLES = 24
 _BREAK = 0.25
 """A pause of this many seconds, and of `_BREAK_SAMPLES`, ends a stretch."""
 _BREAK_SAMPLES = 6
+_NO_VALUE = 1e30
+"""Some drivers write the largest float for a value that they lack."""
 _SPIKE = 4.0
 """Times the roughness that one sample in fifty exceeds."""
 _STEADY_SAMPLES = 201
@@ -47,7 +49,7 @@ def stretches(blocks: Iterable[Samples], turning: FloatArray) -> Iterator[Stretc
     The joints marked `turning` may wrap around.
     """
     for block in _regrouped(blocks):
-        whole = block.part(np.isfinite(np.column_stack(block)).all(axis=1))
+        whole = block.part((np.abs(np.column_stack(block)) < _NO_VALUE).all(axis=1))
         for run in _between_pauses(whole):
             samples = run.part(np.unique(run.t, return_index=True)[1])
             if len(samples.t) >= FEWEST_SAMPLES:
@@ -114,7 +116,7 @@ def _evenly_spaced(samples: Samples) -> Stretch:
 def _usual_step(t: FloatArray) -> float:
     """Return the mean step without the gaps. A median would fail on stamps that come in bursts."""
     steps = np.diff(t)
-    return float(steps[steps <= _BREAK_SAMPLES * steps.mean()].mean())
+    return float(max(steps[steps <= _BREAK_SAMPLES * steps.mean()].mean(), steps.mean() / 2))
 
 
 def _steadied(t: FloatArray) -> FloatArray:

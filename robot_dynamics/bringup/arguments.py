@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from robot_dynamics.nodes.common.parameters import robot as robot_parameters
 from robot_dynamics.nodes.common.parameters.declaration import Kind, Parameter
+from robot_dynamics.nodes.planner import parameters as planner_parameters
 
 _ROBOT = {parameter.name: parameter for parameter in robot_parameters.PARAMETERS}
+_PLANNER = {parameter.name: parameter for parameter in planner_parameters.PARAMETERS}
 
 _SHARED = (
     *(_ROBOT[name] for name in ("base", "tip", "tool", "lock", "limits", "soft_limits")),
@@ -30,6 +32,18 @@ _SHARED = (
     ),
 )
 
+_PLANNING = (
+    replace(_PLANNER["scene"], description="Obstacles: a scene file, or the bundled `shelf`."),
+    _PLANNER["srdf"],
+    _PLANNER["move_group"],
+)
+
+_RVIZ = Parameter("rviz", Kind.BOOL, True, "Start RViz.")
+_VIEWS = (
+    Parameter("rviz_config", Kind.TEXT, "", "An RViz file to use in place of the package's."),
+    Parameter("web", Kind.BOOL, False, "Serve the browser view."),
+)
+
 SIMULATION = (
     replace(_ROBOT["robot"], default="ur5"),
     Parameter(
@@ -41,16 +55,26 @@ SIMULATION = (
     ),
     Parameter("initial_positions", Kind.PER_JOINT, (), "Where the joints start, in rad or m."),
     Parameter("demo", Kind.BOOL, False, "Run the demo client."),
-    Parameter("rviz", Kind.BOOL, True, "Start RViz."),
-    Parameter("rviz_config", Kind.TEXT, "", "An RViz file to use in place of the package's."),
-    Parameter("web", Kind.BOOL, False, "Serve the browser view."),
+    Parameter("planner", Kind.BOOL, False, "Start the planner, with or without a scene."),
+    *_PLANNING,
+    _RVIZ,
+    *_VIEWS,
     *_SHARED,
 )
 
-KINEMATICS = (
-    replace(
-        _ROBOT["robot"],
-        description=f"{_ROBOT['robot'].description} Empty waits for `robot_description`.",
-    ),
+_OWN_ROBOT = replace(
+    _ROBOT["robot"],
+    description=f"{_ROBOT['robot'].description} Empty waits for `robot_description`.",
+)
+
+KINEMATICS = (_OWN_ROBOT, *_SHARED)
+
+PLANNER = (
+    _OWN_ROBOT,
+    replace(_PLANNER["controller"], default="joint_trajectory_controller"),
+    _PLANNER["controller_joints"],
+    *_PLANNING,
+    replace(_RVIZ, default=False),
+    *_VIEWS,
     *_SHARED,
 )

@@ -20,7 +20,7 @@ from launch.actions import (
     PushLaunchConfigurations,
     Shutdown,
 )
-from launch.event_handlers import OnProcessExit
+from launch.event_handlers import OnProcessExit, OnShutdown
 from launch.events.process import ShutdownProcess
 from launch.logging import get_logger
 from launch.substitutions import LaunchConfiguration
@@ -62,6 +62,7 @@ def _declaration(argument: Parameter) -> DeclareLaunchArgument:
 
 
 def _start(arguments: Sequence[Parameter], describe: Describe, context: Any) -> list[Any]:
+    _hold_back_keyboard_interrupt(context)
     values = context.launch_configurations
     given = {a.name: values[a.name] for a in arguments if a.name in values}
     bringup = describe(given, values.get("ros_namespace") or "")
@@ -76,6 +77,20 @@ def _start(arguments: Sequence[Parameter], describe: Describe, context: Any) -> 
         options = _options(node, folder, bringup.environment)
         actions[node.name] = _NodeInTurn(node, actions, options) if in_turn else Node(**options)
     return [*(LogInfo(msg=note) for note in notes), *actions.values()]
+
+
+def _hold_back_keyboard_interrupt(context: Any) -> None:
+    """Raised while launch starts a process, it leaves launch waiting for that one for ever.
+
+    Launch hears of Ctrl-C without it, through Python's wake-up descriptor.
+    """
+
+    def restore(*_: Any) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, lambda *_: None)
+        context.register_event_handler(OnShutdown(on_shutdown=restore))
 
 
 def _options(node: NodeSpec, folder: Path, environment: Mapping[str, str]) -> dict[str, Any]:
@@ -113,6 +128,11 @@ class _NodeInTurn(Node):
         super().__init__(prefix=_PREFIX, **options)
         self._stops_after, self._by_name = node.stops_after, by_name
 
+    def execute(self, context: Any) -> Any:
+        entities = super().execute(context)
+        get_logger(self.process_details["name"]).addFilter(partial(self._is_news, context))
+        return entities
+
     def _shutdown_process(self, context: Any, *, send_sigint: bool) -> Any:
         """Launch has no public way to hold back its SIGINT. Its timers still kill a hung node."""
         timers = super()._shutdown_process(context, send_sigint=False)
@@ -129,13 +149,13 @@ class _NodeInTurn(Node):
 
     def _terminate(self) -> None:
         if _is_running(self):
-            get_logger(self.process_details["name"]).addFilter(self._is_news)
             with contextlib.suppress(ProcessLookupError):
                 os.kill(self.process_details["pid"], signal.SIGTERM)
 
-    def _is_news(self, record: logging.LogRecord) -> bool:
+    def _is_news(self, context: Any, record: logging.LogRecord) -> bool:
         """A node that is still loading has no handler yet, so the signal itself ends it."""
-        return self.return_code != -signal.SIGTERM or "process has died" not in record.getMessage()
+        was_stopped = context.is_shutdown and self.return_code in (-signal.SIGTERM, -signal.SIGINT)
+        return not (was_stopped and "process has died" in record.getMessage())
 
 
 def _is_running(action: Node) -> bool:

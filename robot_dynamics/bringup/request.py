@@ -55,6 +55,15 @@ class Request:
         defaults: Mapping[str, Any] | None = None,
     ) -> NodeSpec:
         """Return one of the package's nodes. `own` beats the file, and `defaults` yield to it."""
+        return self.spec(name, settings.checked(name, self.values(name, own, defaults)), role=role)
+
+    def values(
+        self,
+        name: str,
+        own: Mapping[str, Any] | None = None,
+        defaults: Mapping[str, Any] | None = None,
+    ) -> dict[str, Any]:
+        """Return that node's parameters as they were given, before any check."""
         known = settings.table(name)
         general = {k: v for k, v in self._file.get(settings.EVERY_NODE, {}).items() if k in known}
         section = dict(self._file.get(name, {}))
@@ -76,7 +85,7 @@ class Request:
             if layer.get("robot_description"):
                 values.pop("robot", None)
             values |= {k: v for k, v in layer.items() if k != "robot" or v}
-        return self.spec(name, settings.checked(name, values), role=role)
+        return values
 
     def spec(self, name: str, parameters: Mapping[str, Any], **fields: Any) -> NodeSpec:
         """Return any node, in the namespace."""

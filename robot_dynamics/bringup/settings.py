@@ -23,6 +23,8 @@ Sections = dict[str, dict[str, Any]]
 
 ROBOT_NAMES = tuple(parameter.name for parameter in robot_parameters.PARAMETERS)
 
+_ALWAYS_OURS = tuple(node for node in NODES if node != "planner")
+"""A shared file may mean another package's planner, so that section is checked only if used."""
 _USE_SIM_TIME = Parameter("use_sim_time", Kind.BOOL, False, "")
 _OF_ROS = ("start_type_description_service", "qos_overrides.")
 """How the names of the other parameters start that ROS itself gives a node."""
@@ -89,7 +91,7 @@ def read_file(path: str, namespace: str) -> Sections:
             node = _addressee(key, namespace)
             if node is not None:
                 sections.setdefault(node, {}).update(_flattened(values))
-        for node in NODES:
+        for node in _ALWAYS_OURS:
             checked(node, sections.get(node, {}))
     except (OSError, yaml.YAMLError, RecursionError, RobotDynamicsError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
@@ -129,6 +131,6 @@ def _addressee(key: str, namespace: str) -> str | None:
     if node in ("*", "**"):
         return EVERY_NODE
     # Other nodes may share the file, so only a near miss of a name is refused.
-    if node not in NODES and get_close_matches(node, NODES, cutoff=0.85):
+    if node not in NODES and get_close_matches(node, _ALWAYS_OURS, cutoff=0.85):
         raise RobotDynamicsError(unknown_name("node", node, NODES))
     return node if node in NODES else None

@@ -3,15 +3,15 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
-from robot_dynamics.nodes import STOP_TIME
+from robot_dynamics.nodes import LAUNCHED, STOP_TIME
 
 PACKAGE = "robot_dynamics"
-ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+ENVIRONMENT = {LAUNCHED: "1"} | {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")}
 """A node's matrices are tiny, and idle BLAS threads take time from the other nodes."""
 GRACE = STOP_TIME + 2.0
 """How long a node that is told to stop has before it is killed, s. The controller first brakes."""
@@ -55,6 +55,15 @@ class NodeSpec:
             for name, value in self.parameters.items()
             if value != ()
         }
+
+    @property
+    def clock(self) -> dict[str, Any]:
+        """Its `use_sim_time` if it has one, to pass on. A default would undo a parent launch's."""
+        return {name: value for name, value in self.parameters.items() if name == "use_sim_time"}
+
+    def with_parameters(self, **changes: Any) -> "NodeSpec":
+        """Return the node with these values in place of its own."""
+        return replace(self, parameters={**self.parameters, **changes})
 
     def write_parameters(self, path: Path) -> list[Path]:
         """Write a parameter file if there are any parameters, and return the files to pass on."""

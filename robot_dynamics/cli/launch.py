@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from robot_dynamics.bringup import arguments, description, processes
-from robot_dynamics.bringup.specs import PACKAGE, NodeSpec
+from robot_dynamics.bringup.specs import PACKAGE, Bringup, NodeSpec
 from robot_dynamics.cli.common.arguments import (
     add_robot_arguments,
     parse_number,
@@ -19,9 +19,10 @@ from robot_dynamics.cli.common.arguments import (
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
 from robot_dynamics.nodes.common.parameters.declaration import Kind
 
-_ARGUMENTS = {argument.name: argument for argument in arguments.SIMULATION}
+_ARGUMENTS = {argument.name: argument for argument in (*arguments.PLANNER, *arguments.SIMULATION)}
 _PLAIN_OPTIONS = (
     *("demo", "controller", "web", "rviz", "rviz_config", "namespace", "frame_prefix"),
+    *("scene", "srdf", "move_group", "planner", "controller_joints"),
     *("use_sim_time", "localhost", "params_file", "log_level"),
 )
 _INSTALL = 'In a clone, run: pip install ".[{}]". docs/install.md has the other ways.'
@@ -53,6 +54,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--kinematics-only", action="store_true", help="start only the services, with no simulator"
     )
+    parser.add_argument(
+        "--planner-only",
+        action="store_true",
+        help="start only the planner and the views; --controller names the trajectory controller",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -60,13 +66,7 @@ def run(args: argparse.Namespace) -> int:
     duration = math.inf if args.duration is None else parse_number(args.duration, "--duration")
     if duration <= 0:
         raise RobotDynamicsError(f"--duration must be above 0, not {duration:g}.")
-    given = _given(args)
-    if args.kinematics_only:
-        for name in sorted(given.keys() - {argument.name for argument in arguments.KINEMATICS}):
-            raise RobotDynamicsError(f"--{name.replace('_', '-')} needs the simulator.")
-        bringup = description.kinematics(given)
-    else:
-        bringup = description.simulation({"rviz": False} | given)
+    bringup = _describe(args)
     _require_packages(args.web)
     for warning in bringup.warnings:
         warnings.warn(warning, RobotDynamicsWarning, stacklevel=1)
@@ -74,6 +74,22 @@ def run(args: argparse.Namespace) -> int:
     nodes = [node for node in bringup.nodes if args.rviz or node.package == PACKAGE]
     nodes = [_with_end(node, duration) if node.name == "demo" else node for node in nodes]
     return processes.supervise(replace(bringup, nodes=nodes), math.inf if args.demo else duration)
+
+
+def _describe(args: argparse.Namespace) -> Bringup:
+    given = _given(args)
+    if args.kinematics_only and args.planner_only:
+        raise RobotDynamicsError("give --kinematics-only or --planner-only, not both.")
+    if args.kinematics_only:
+        table, describe = arguments.KINEMATICS, description.kinematics
+    elif args.planner_only:
+        table, describe = arguments.PLANNER, description.planner
+    else:
+        table, describe = arguments.SIMULATION, description.simulation
+    for name in sorted(given.keys() - {argument.name for argument in table}):
+        needed = "--planner-only" if name == "controller_joints" else "the simulator"
+        raise RobotDynamicsError(f"--{name.replace('_', '-')} needs {needed}.")
+    return describe({"rviz": False} | given)
 
 
 def _given(args: argparse.Namespace) -> dict[str, Any]:

@@ -55,7 +55,17 @@ class Label:
     height: float
 
 
-Item: TypeAlias = Solid | Line | Label
+@dataclass(frozen=True, eq=False)
+class Dots:
+    """A ball of one radius (m) at each of many points."""
+
+    link: str
+    points: FloatArray
+    radius: float
+    color: Color
+
+
+Item: TypeAlias = Solid | Line | Label | Dots
 Drawing: TypeAlias = list[Item]
 
 

@@ -1,17 +1,20 @@
 """Where the floor and the camera go, so that any robot stands upright and fills the view."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
+from robot_dynamics.collision.shapes import Shape
 from robot_dynamics.geometry.transforms import rotation_with_z_along, transform
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.kernels.sampling import home_configuration, spread_configurations
+from robot_dynamics.model import visuals
 from robot_dynamics.model.model import Model
-from robot_dynamics.model.visuals import Box, Cylinder, Shape, Sphere, Visual
+from robot_dynamics.model.visuals import Box, Cylinder, Sphere, Visual
 from robot_dynamics.robot import Robot
+from robot_dynamics.viz.obstacles import LOW, outlines
 
 UPRIGHT_FRAME = "upright_view"
 """In TF, the child of the base whose z points against gravity, unless the base's own does."""
@@ -46,8 +49,8 @@ class Stage:
     """Scenery in the base frame that holds up a generated body, where it would float."""
 
     @classmethod
-    def of(cls, model: Model, start: Sequence[float] = ()) -> "Stage":
-        """Return the stage for a robot, with these joint positions in the first view too."""
+    def of(cls, model: Model, start: Sequence[float] = (), scene: Iterable[Shape] = ()) -> "Stage":
+        """Return the stage for a robot, with these joint positions and obstacles in view too."""
         upright = _upright(model.gravity.astype(float))
         configurations = spread_configurations(model, _SAMPLES)
         configurations[0] = configurations[-1] = home_configuration(model)
@@ -69,14 +72,18 @@ class Stage:
             points[..., 2] = np.maximum(points[..., 2], height)
         tip = [link.name for link in model.links].index(model.tip or model.base)
         handles = firsts[:, tip, :3, 3] @ upright + TARGET_SIZE * size * _UP
-        start_in_view = np.vstack((*_outline(model, firsts) @ upright, handles))
-        focus, radius = _framing(start_in_view, points, size, 0.5 if normal is None else 0.0)
-        yaw, pitch = _direction(points[0] - middle, normal)
+        boxes = np.clip(outlines(scene) @ upright, middle - size, middle + size)
+        standing = boxes[boxes[..., 2].max(axis=1) > height + LOW * size].reshape(-1, 3)
+        start_in_view = np.vstack((*_outline(model, firsts) @ upright, handles, standing))
+        share_of_start = 0.0 if normal is not None else 0.9 if len(standing) else 0.5
+        focus, radius = _framing(start_in_view, points, size, share_of_start)
+        yaw, pitch = _direction(points[0] - middle, normal, standing - middle)
         margin = 1.15 if normal is None else 1.35
         distance = margin * radius / np.tan(FIELD_OF_VIEW / 2)
         floor = np.append(middle[:2], height)
         stand = _stand(points[0], middle, floor, normal, size) if model.dh else []
         in_base = tuple(replace(v, origin=transform(upright) @ v.origin) for v in stand)
+        floor[2] = boxes[..., 2].min(initial=height)  # Its grid would cut through a table.
         return cls(upright, size, floor, focus, float(distance), yaw, pitch, in_base)
 
     def with_stand(self, model: Model) -> Model:
@@ -127,7 +134,7 @@ def _outline(model: Model, poses: FloatArray) -> FloatArray:
     return np.concatenate(parts, axis=1)
 
 
-def _half_sides(shape: Shape) -> FloatArray:
+def _half_sides(shape: visuals.Shape) -> FloatArray:
     match shape:
         case Box(size):
             return np.array(size) / 2
@@ -166,10 +173,15 @@ def _framing(
     return centre, float(max((high - low).max() / 2, holding_start, size / 2))
 
 
-def _direction(start: FloatArray, normal: FloatArray | None) -> tuple[float, float]:
+def _direction(
+    start: FloatArray, normal: FloatArray | None, obstacles: FloatArray
+) -> tuple[float, float]:
     """Return the camera's yaw and pitch: facing a planar robot, and else beside the arm."""
     if normal is not None:
         return float(np.arctan2(normal[1], normal[0]) + 0.25), 0.15
+    if len(obstacles):  # Over the arm's shoulder, to see into them.
+        x, y, _ = obstacles.mean(axis=0)
+        return float(np.arctan2(y, x) - 2.25), 0.35
     x, y = start[np.argmax(np.linalg.norm(start[:, :2], axis=1)), :2]
     # Looking along an axis would hide the target's handles behind one another.
     return float(np.round(np.arctan2(y, x) / (np.pi / 2)) * np.pi / 2 - 0.95), 0.4

@@ -6,7 +6,9 @@ from collections import deque
 import numpy as np
 
 from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.planning import CollisionChecker
 from robot_dynamics.robot import Robot
+from robot_dynamics.viz.obstacles import Touch
 from robot_dynamics.viz.target_ik import Reach
 
 _GOAL_INTERVAL = 0.15
@@ -25,7 +27,10 @@ class Target:
         """In the base frame; None until a controller has been heard of."""
         self.problem = ""
         """Why the arm cannot go there, or nothing."""
+        self.touch: Touch | None = None
+        """What would collide there, if that is why."""
         self.held = False
+        self._checker: CollisionChecker | None = None
         self._seed = np.zeros(robot.dof)
         self._unsolved = False
         self._solved_at = -math.inf
@@ -39,7 +44,14 @@ class Target:
             return
         self._own_goals.clear()
         self._seed, self.pose = goal, self._robot.forward_kinematics(goal)
-        self.problem, self.held = "", False
+        self.problem, self.touch, self.held = "", None, False
+
+    def avoid(self, checker: CollisionChecker) -> None:
+        """Take the scene. A target that was left in an obstacle goes back, as that may be gone."""
+        self._checker = checker
+        if self.touch is not None and not self.held:
+            self.pose = self._robot.forward_kinematics(self._seed)
+            self.problem, self.touch = "", None
 
     def drag(self, pose: FloatArray, held: bool) -> None:
         """Take the pose that the user's hand has given it; not `held` if they let go there."""
@@ -53,6 +65,12 @@ class Target:
             return None
         self._unsolved, self._solved_at = False, now
         goal, self.problem = self._reach.solve(self.pose, self._seed)
+        if self._checker is not None:
+            goal = self._reach.free_alternative(self._checker, goal)
+            self.touch = Touch.at(self._checker, goal)
+        if self.touch is not None:
+            self.problem = str(self.touch)
+            return None
         if not self.held and not self.problem:
             self.pose = self._robot.forward_kinematics(goal)
         return self.choose(goal)

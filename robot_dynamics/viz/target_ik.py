@@ -9,6 +9,7 @@ from robot_dynamics.geometry.transforms import transform
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.ik.result import IKResult, IKStatus
 from robot_dynamics.kernels.sampling import home_configuration, spread_configurations
+from robot_dynamics.planning import CollisionChecker
 from robot_dynamics.robot import Robot
 from robot_dynamics.viz.tip_freedoms import SLACK, Freedom
 
@@ -53,11 +54,16 @@ class Reach:
 
     def alternatives(self, q: FloatArray) -> list[FloatArray]:
         """Return `q`, and then other joint positions that put the tip in the same place."""
-        pose = self._robot.forward_kinematics(q)
-        target = pose if len(self.freedom.turns) else pose[:3, 3]
-        result = self._robot.inverse_kinematics(target, q, True, timeout=_TIMEOUT_FOR_ALL)
+        result = self._robot.inverse_kinematics(self._place(q), q, True, timeout=_TIMEOUT_FOR_ALL)
         others = [other for other in result.solutions if not self.look_alike(q, other)]
         return [q, *others][:_MOST_SOLUTIONS]
+
+    def free_alternative(self, checker: CollisionChecker, q: FloatArray) -> FloatArray:
+        """Return the nearest free joint positions with the tip in the same place, or else `q`."""
+        if not checker.collides(q):
+            return q
+        result = checker.inverse_kinematics(self._place(q), q, timeout=_TIMEOUT)
+        return result.solutions[0] if result else q
 
     def rehearse(self) -> None:
         """Solve for poses of every kind, so that no drag waits for the compiler."""
@@ -77,6 +83,11 @@ class Reach:
     @cached_property
     def _is_revolute(self) -> list[bool]:
         return [joint.type_name != "prismatic" for joint in self._robot.model.coordinates]
+
+    def _place(self, q: FloatArray) -> FloatArray:
+        """Return the tip's pose, or its position if the arm has no say in its orientation."""
+        pose = self._robot.forward_kinematics(q)
+        return pose if len(self.freedom.turns) else pose[:3, 3]
 
     def _nearest(self, target: FloatArray, seed: FloatArray) -> tuple[FloatArray, str]:
         result = self._attempt(target, seed)

@@ -12,19 +12,23 @@ from robot_dynamics.robot import Robot
 from robot_dynamics.viz import overlays
 from robot_dynamics.viz.drawing import Drawing
 from robot_dynamics.viz.stage import Stage
+from robot_dynamics.viz.surroundings import Surroundings
 from robot_dynamics.viz.target import Target
 from robot_dynamics.viz.target_ik import Reach
 
 LAYERS = {
     "trail": "Trail",
     "plan": "Planned path",
+    "obstacles": "Obstacles",
+    "points": "Camera points",
+    "contacts": "Contacts",
     "frames": "Frames",
     "manipulability": "Manipulability",
     "torques": "Joint torques",
     "ik_solutions": "Other IK solutions",
 }
 """Each layer's name, and its title."""
-SHOWN_AT_FIRST = ("trail", "plan")
+SHOWN_AT_FIRST = ("trail", "plan", "obstacles", "points", "contacts")
 
 _MOST_TRAIL_POINTS = 600
 _SOLVING_INTERVAL = 0.5
@@ -40,7 +44,10 @@ class View:
         self.time, self.run = 0.0, ""
         self.reach = Reach(robot, self.stage.size) if robot.tip and robot.dof else None
         self.target = Target(robot, self.reach) if self.reach else None
+        self.surroundings: Surroundings | None = None
+        """The planner's scene, if there is a planner."""
         self._peaks = np.zeros(robot.dof)
+        self._followed: FloatArray | None = None
         self._trail: deque[FloatArray] = deque(maxlen=_MOST_TRAIL_POINTS)
         self._goal: FloatArray | None = None
         self._path = np.empty((0, 3))
@@ -69,6 +76,18 @@ class View:
         if self.target is not None:
             self._goal, self._path = plan[-1], self.robot.forward_kinematics(plan)[:, :3, 3]
             self.target.follow(plan[-1], now)
+
+    def end_plan(self) -> None:
+        """Forget the plan, whether the arm has reached its end or not."""
+        self._goal = self._followed = None
+
+    def follow_arm(self, now: float) -> None:
+        """Have the target go with an arm that moves by no known plan."""
+        if self.reach is None or self.target is None or self._goal is not None:
+            return
+        if self._followed is None or not self.reach.look_alike(self.q, self._followed):
+            self._followed = self.q
+            self.target.follow(self.q, now)
 
     def solutions(self, now: float) -> list[FloatArray]:
         """Return where the arm is heading, or else is, and then the other solutions for there.
@@ -109,6 +128,9 @@ class View:
             case "ik_solutions":
                 solutions = self.solutions(now)
                 return self._solved_at, lambda: overlays.ghosts(robot, solutions)
+            case "obstacles" | "points" | "contacts" if self.surroundings is not None:
+                wished = self.target.touch if self.target else None
+                return self.surroundings.recipe(layer, robot, self.q, wished)
         return None, list
 
     def _extend_trail(self, position: FloatArray) -> None:

@@ -245,3 +245,26 @@ def test_the_demo_keeps_the_elbow_of_the_ur5_up():
         robot.forward_kinematics(stops, f"link{k}")[:, 2, 3] for k in (1, 2, 3)
     )
     assert (elbow > (shoulder + wrist) / 2 + 0.1).all()
+
+
+OWN_URDF = """<robot name="own"> <!-- The maker's comment. -->
+  <link name="base"/>
+  <link name="arm">
+    <inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial>
+    <collision><geometry><sphere radius="0.1"/></geometry></collision>
+  </link>
+  <joint name="j" type="continuous"><parent link="base"/><child link="arm"/></joint>
+  <ros2_control name="drives" type="system"><joint name="j"/></ros2_control>
+</robot>
+"""
+
+
+def test_the_published_description_is_the_users_own_unless_the_robot_was_changed(tmp_path):
+    def published(**given):
+        return nodes(**given)["robot_state_publisher"].parameters["robot_description"]
+
+    (tmp_path / "own.urdf").write_text(OWN_URDF)
+    assert published(robot=str(tmp_path / "own.urdf"), tip="arm") == OWN_URDF
+    assert published(robot_description=OWN_URDF) == OWN_URDF
+    changed = published(robot_description=OWN_URDF, tool="0 0 0.1")
+    assert all(part in changed for part in ("<collision>", "<ros2_control", '<link name="tool"'))

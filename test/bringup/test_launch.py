@@ -12,10 +12,13 @@ import pytest
 pytest.importorskip("rclpy", reason="the node tests need ROS 2")
 
 from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 from support.arms import Arm
 
-from robot_dynamics.nodes.common.node import NEWEST
+from robot_dynamics.nodes.common.node import LATCHED, NEWEST
 from robot_dynamics.robot import Robot
+from robot_dynamics_interfaces.action import MoveTo
+from robot_dynamics_interfaces.msg import Scene
 from robot_dynamics_interfaces.srv import ComputeFK
 
 MOVE = re.compile(r"Move \d+ .* max (\S+), final (\S+)")
@@ -48,7 +51,9 @@ def launch(ros, *arguments):
 
 
 def ros2(ros, *arguments):
-    if not shutil.which("ros2") or "robot_dynamics" not in os.environ.get("AMENT_PREFIX_PATH", ""):
+    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+    is_installed = any(Path(prefix, "share/robot_dynamics").is_dir() for prefix in prefixes)
+    if not (shutil.which("ros2") and is_installed):
         pytest.skip("ros2 launch needs a sourced colcon workspace with this package")
     return ros.spawn("ros2", *arguments)
 
@@ -130,6 +135,17 @@ def test_the_demo_reaches_its_goals_on_vendor_files(ros, arguments):
     file, *options = arguments.split()
     _, final = tracking_errors(ros, Path(os.environ["ROBOT_CORPUS"], file), *options)
     assert final < 1e-3
+
+
+def test_the_shelf_demo_picks_and_places(ros):
+    scenes = ros.subscribe(Scene, "planner/scene")
+    options = ("--scene", "shelf", "--demo", "--set=demo.speed=0.9", "--set=simulator.rate=100")
+    process = launch(ros, "gripper_arm", *options)
+    ros.wait_until(lambda: not process.running, "one round", timeout=240)
+    assert process.wait() == 0
+    cans = [entry for scene in scenes for entry in scene.objects if entry.name == "can"]
+    assert [can.attached for can in cans[-4:]] == [True, False, True, False]
+    assert abs(cans[-3].pose.position.z - cans[-1].pose.position.z) > 0.1
 
 
 def test_an_endless_demo_gives_way_to_a_goal(ros):
@@ -264,6 +280,18 @@ def test_a_name_stays_a_string(ros, tip):
     ros2_launch(ros, "kinematics.launch.py", f"robot:={ros.folder}/arm.urdf", f"tip:={tip}")
     ros.call(ComputeFK, "kinematics/compute_fk")
     assert ros.get_parameter("kinematics", "tip") == tip
+
+
+@pytest.mark.full_ros
+def test_the_planners_launch_file_drives_a_robot_that_is_already_there(ros):
+    arm = Arm(ros, "two_link")
+    description = ros.publisher(String, "robot_description", LATCHED, readers=0)
+    description.publish(String(data=Robot.load("two_link").to_urdf()))
+    process = ros2_launch(ros, "planner.launch.py", "controller:=controller")
+    goal = MoveTo.Goal(joints=JointState(position=[0.3, 0.2]))
+    assert ros.goal_result(ros.send_goal(MoveTo, "planner/move_to", goal)).success
+    ros.wait_until(lambda: np.allclose(arm.q, [0.3, 0.2], atol=2e-3), "the goal")
+    assert press_ctrl_c(process) == 0
 
 
 @pytest.mark.full_ros

@@ -20,6 +20,8 @@ from robot_dynamics.nodes.common.messages import from_stamp
 from robot_dynamics.nodes.common.node import LATCHED, NEWEST, RobotNode
 from robot_dynamics.nodes.common.parameters.declaration import Parameter
 from robot_dynamics.nodes.common.timers import wall_timer
+from robot_dynamics.nodes.visualizer.planner_feed import PlannerFeed
+from robot_dynamics.planning import Scene
 from robot_dynamics.robot import Robot
 from robot_dynamics.viz.collada import with_visible_materials
 from robot_dynamics.viz.stage import Stage
@@ -27,6 +29,7 @@ from robot_dynamics.viz.view import View
 from robot_dynamics_interfaces.action import MoveTo
 
 _WILD = 1e9
+_MOVERS = ("controller", "planner")
 
 
 class Sampler(ReentrantCallbackGroup):
@@ -71,12 +74,15 @@ class ViewerNode(RobotNode):
         for note in stand_in_notes(self.robot.model):
             self.get_logger().warning(f"{self.robot.name}: {note}")
         drawn = Robot(with_visible_materials(self.robot.model, self.folder), self.robot.backend)
-        stage = Stage.of(self.robot.model, self.settings["initial_positions"])
+        scene = Scene.load(self.settings["scene"]) if self.settings["scene"] else Scene()
+        stage = Stage.of(self.robot.model, self.settings["initial_positions"], scene)
         self.view = View(drawn, self.settings["trail_duration"], stage)
         self._states = Sampler(self, "joint_states", self._on_state)
-        self._move_to = ActionClient(self, MoveTo, "controller/move_to")
+        self._planner = PlannerFeed(self, self.view, self.folder)
+        self._movers = {name: ActionClient(self, MoveTo, f"{name}/move_to") for name in _MOVERS}
         self._latest_goal: Any = None
-        self.listen(JointTrajectory, "controller/plan", self._on_plan, LATCHED)
+        self.listen(JointTrajectory, "controller/plan", self._on_controller_plan, LATCHED)
+        self.listen(JointTrajectory, "planner/trajectory", self._on_planner_plan, LATCHED)
         wall_timer(self, 1 / self.settings["rate"], self._tick)
 
     def is_watched(self) -> bool:
@@ -95,11 +101,13 @@ class ViewerNode(RobotNode):
         self.view.trail_duration = settings["trail_duration"]
 
     def move_to(self, q: FloatArray) -> None:
-        """Send the arm to joint positions."""
-        if not self._move_to.server_is_ready():
-            self.report("There is no controller to move the arm.")
+        """Send the arm to joint positions: round the obstacles, if there is or was a planner."""
+        name = "planner" if self._planner.is_in_use else "controller"
+        if not self._movers[name].server_is_ready():
+            self.report(f"There is no {name} to move the arm.")
             return
-        self._latest_goal = self._move_to.send_goal_async(MoveTo.Goal(joints=self.joints.write(q)))
+        goal = MoveTo.Goal(joints=self.joints.write(q))
+        self._latest_goal = self._movers[name].send_goal_async(goal)
         self._latest_goal.add_done_callback(self._await_result)
 
     def serve(self) -> int:
@@ -133,6 +141,17 @@ class ViewerNode(RobotNode):
         efforts = np.where(np.isnan(efforts), view.efforts, efforts)
         stamp = from_stamp(state.header.stamp) or time.time_ns()
         view.observe(stamp * 1e-9, state.header.frame_id, _tame(q), efforts)
+        if self._planner.is_in_use and self._planner.is_idle:
+            view.follow_arm(time.monotonic())
+
+    def _on_controller_plan(self, plan: JointTrajectory) -> None:
+        """The planner's stops are plans of the controller too, but no place for the target."""
+        if self._planner.is_idle:
+            self._on_plan(plan)
+
+    def _on_planner_plan(self, plan: JointTrajectory) -> None:
+        self.view.end_plan()
+        self._on_plan(plan)
 
     def _on_plan(self, plan: JointTrajectory) -> None:
         rows = [

@@ -1,1 +1,4 @@
-"""The demo client. `node` is the example of an action client, and `tour` picks its goals."""
+"""The demo client. `node` is the example of an action client.
+
+`tour` picks its goals, or `errand` where there is something to pick and place.
+"""

@@ -12,15 +12,21 @@ from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import JointState
 
 from robot_dynamics.nodes.common.messages import Array, to_pose
-from robot_dynamics.nodes.common.node import NEWEST, RobotNode
+from robot_dynamics.nodes.common.node import LATCHED, NEWEST, RobotNode
+from robot_dynamics.nodes.demo.errand import Step, errand
 from robot_dynamics.nodes.demo.parameters import PARAMETERS
-from robot_dynamics.nodes.demo.tour import tour
+from robot_dynamics.nodes.demo.tour import free_tour, tour
+from robot_dynamics.nodes.planner.scene.messages import from_scene
 from robot_dynamics.robot import Robot
 from robot_dynamics_interfaces.action import MoveTo
-from robot_dynamics_interfaces.srv import SolveIK
+from robot_dynamics_interfaces.msg import Scene
+from robot_dynamics_interfaces.srv import SolveIK, UpdateScene
 
 # Seconds to wait for the other nodes, which may first have to compile their kernels.
 _PATIENCE = 120.0
+
+Round = Callable[[], Iterator[tuple[str, JointState]]]
+"""Yields the moves of one round, each with a few words on where it goes."""
 
 
 class DemoError(Exception):
@@ -37,17 +43,23 @@ class Demo(RobotNode):
     def __init__(self) -> None:
         super().__init__("demo", PARAMETERS)
         self._solve_ik = self.create_client(SolveIK, "kinematics/solve_ik")
-        self._move_to = ActionClient(self, MoveTo, "controller/move_to")
+        self._update_scene = self.create_client(UpdateScene, "planner/update_scene")
+        self._mover = "planner" if self.settings["planner"] else "controller"
+        self._move_to = ActionClient(self, MoveTo, f"{self._mover}/move_to")
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self)
 
     def play(self) -> int:
         """Return 1 at the first move that fails, unless an endless demo was taken over."""
         try:
-            self._wait(self._solve_ik.service_is_ready, "kinematics/solve_ik")
-            self._wait(self._move_to.server_is_ready, "controller/move_to")
+            self._wait(self._move_to.server_is_ready, f"{self._mover}/move_to")
+            start = self._read_positions()
+            one_round = self._errand(start) if self.settings["planner"] else self._tour(start)
+            rounds = (
+                range(self.settings["rounds"]) if self.settings["rounds"] else itertools.count()
+            )
             deadline = time.monotonic() + (self.settings["duration"] or math.inf)
-            for number, goal in enumerate(self._goals(self._read_positions()), start=1):
+            for number, goal in enumerate((g for _ in rounds for g in one_round()), start=1):
                 self._move(number, *goal)
                 if time.monotonic() >= deadline:
                     break
@@ -60,14 +72,14 @@ class Demo(RobotNode):
             return 1
         return 0
 
-    def _goals(self, start: Array) -> Iterator[tuple[str, JointState]]:
-        """Yield the moves, each with a few words on where it goes."""
+    def _tour(self, start: Array) -> Round:
         robot = Robot(self.robot.model, "python")  # These few calls are not worth compiling.
         stops = tour(robot, start)
+        self._wait(self._solve_ik.service_is_ready, "kinematics/solve_ik")
         if robot.tip is None:
             print("This robot has no obvious tip, so the demo does no IK. Name one with `tip`.")
-        rounds = self.settings["rounds"]
-        for _ in range(rounds) if rounds else itertools.count():
+
+        def one_round() -> Iterator[tuple[str, JointState]]:
             for q in stops:
                 if robot.tip is None:
                     yield "the next joint positions", self.joints.write(q)
@@ -76,28 +88,61 @@ class Demo(RobotNode):
                     yield self._solve(robot.forward_kinematics(q), seed=stops.mean(axis=0))
             yield "the start", self.joints.write(start)
 
+        return one_round
+
+    def _errand(self, start: Array) -> Round:
+        scenes: list[Scene] = []
+        subscription = self.listen(Scene, "planner/scene", scenes.append, LATCHED)
+        self._wait(lambda: scenes, "planner/scene")
+        self.destroy_subscription(subscription)
+        checker, name = from_scene(scenes[-1], self.robot), self.settings["carry"]
+        if contacts := checker.contacts(start):
+            raise DemoError(f"At the start, {contacts[0]} touch. Give other initial_positions.")
+        steps = errand(checker, start, name)
+        if name and not steps:
+            raise DemoError(f"The arm can't take {name} to any other surface.")
+        if not steps:
+            print("The arm finds nothing to pick and place, so it only moves among the obstacles.")
+            steps = [Step("the next joint positions", q) for q in free_tour(checker, start)]
+            if not steps:
+                raise DemoError("The arm finds no free way from where it is.")
+            steps.append(Step("the start", start))
+        return lambda: map(self._change_grip, steps)
+
+    def _change_grip(self, step: Step) -> tuple[str, JointState]:
+        if step.attach or step.detach:
+            request = UpdateScene.Request(attach=list(step.attach), detach=list(step.detach))
+            reply = self._call(self._update_scene, request)
+            if not reply.success:
+                raise DemoError(f"The planner did not change the scene: {reply.message}")
+        return step.place, self.joints.write(step.q)
+
     def _solve(self, pose: Array, seed: Array) -> tuple[str, JointState]:
         request = SolveIK.Request(seed=self.joints.write(seed))
         request.target.pose = to_pose(pose)
-        future = self._solve_ik.call_async(request)
-        self._wait(future.done, "a reply from kinematics/solve_ik")
-        reply = future.result()
+        reply = self._call(self._solve_ik, request)
         place = "({:.3f}, {:.3f}, {:.3f})".format(*np.round(pose[:3, 3], 3) + 0.0)
         if not reply.success:
             raise DemoError(f"No IK solution for {place}: {reply.message}")
         return place, reply.solutions[0]
 
+    def _call(self, client: Any, request: Any) -> Any:
+        self._wait(client.service_is_ready, client.srv_name)
+        future = client.call_async(request)
+        self._wait(future.done, f"a reply from {client.srv_name}")
+        return future.result()
+
     def _move(self, number: int, place: str, joints: JointState) -> None:
         sent = self._move_to.send_goal_async(
             MoveTo.Goal(joints=joints, speed=self.settings["speed"])
         )
-        self._wait(sent.done, "the controller to take a goal")
+        self._wait(sent.done, f"the {self._mover} to take a goal")
         if not sent.result().accepted:
-            raise DemoError(f"The controller rejected move {number}, to {place}.")
+            raise DemoError(f"The {self._mover} rejected move {number}, to {place}.")
         ended = sent.result().get_result_async()
         self._wait(lambda: ended.done() or not self._move_to.server_is_ready(), "", math.inf)
         if not ended.done():
-            raise DemoError(f"The controller went away during move {number}.")
+            raise DemoError(f"The {self._mover} went away during move {number}.")
         result = ended.result().result
         if result.status in (result.REPLACED, result.INTERRUPTED):
             raise TakenOver(f"Move {number} was cut short: {result.message}")

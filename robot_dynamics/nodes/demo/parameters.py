@@ -12,4 +12,6 @@ PARAMETERS = (
         minimum=0,
     ),
     Parameter("speed", Kind.FLOAT, 0.4, "A fraction of the limits.", maximum=1, positive=True),
+    Parameter("planner", Kind.BOOL, False, "Move through the planner, and pick and place."),
+    Parameter("carry", Kind.TEXT, "", "The object to pick. Empty takes the smallest that serves."),
 )

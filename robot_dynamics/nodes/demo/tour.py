@@ -3,11 +3,14 @@
 import numpy as np
 
 from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.kernels.sampling import spread_configurations
 from robot_dynamics.model.parts import JointType
+from robot_dynamics.planning import CollisionChecker, plan_path
 from robot_dynamics.robot import Robot
 
 _STOPS = 4
-_CANDIDATES = 256
+_CANDIDATES, _TRIES = 256, 20
+_ROOM = 0.01
 _LARGEST_SWING = {JointType.REVOLUTE: 0.6, JointType.PRISMATIC: 0.15}
 _SHARE_OF_RANGE = 0.3
 _SECONDS_AT_FULL_SPEED = 1.0
@@ -41,6 +44,26 @@ def tour(robot: Robot, start: FloatArray) -> FloatArray:
     posture = np.minimum(arch, _ENOUGH_ARCH) + np.minimum(clearance, _ENOUGH_CLEARANCE)
     scores = _dexterity(robot, loops) - _WEIGHT_OF_DEPTH * below_base + _WEIGHT_OF_POSTURE * posture
     return loops[np.argmax(scores)]
+
+
+def free_tour(checker: CollisionChecker, start: FloatArray) -> list[FloatArray]:
+    """Return stops that lie far apart, and to each of which there is a way round the obstacles."""
+    robot = checker.robot
+    candidates = spread_configurations(robot.model, _CANDIDATES)
+    if robot.tip is not None:
+        candidates = np.where(robot.jacobian(candidates[1]).any(axis=0), candidates, start)
+    candidates = (start + candidates) / 2  # Half way keeps the moves short.
+    candidates = candidates[~checker.with_padding(checker.padding + _ROOM).collides(candidates)]
+    origins = robot.frame_poses(np.vstack((start, candidates)))[..., :3, 3]
+    apart = np.linalg.norm(origins[1:] - origins[0], axis=(1, 2))
+    stops: list[FloatArray] = []
+    for _ in range(min(_TRIES, len(candidates))):
+        best = int(np.argmax(apart))
+        apart[best] = -1
+        if len(stops) < _STOPS and plan_path(checker, start, candidates[best], timeout=1.0):
+            stops.append(candidates[best])
+            apart = np.minimum(apart, np.linalg.norm(origins[1:] - origins[best + 1], axis=(1, 2)))
+    return stops
 
 
 def _dexterity(robot: Robot, loops: FloatArray) -> FloatArray:

@@ -10,7 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.model.visuals import Box, Color, Cylinder, Mesh, Sphere
 from robot_dynamics.nodes.common.messages import to_pose
-from robot_dynamics.viz.drawing import WHITE, Drawing, Ellipsoid, Item, Label, Line, Solid
+from robot_dynamics.viz.drawing import WHITE, Dots, Drawing, Ellipsoid, Item, Label, Line, Solid
 
 
 def to_marker_array(layer: str, drawing: Drawing, frame_prefix: str, before: int) -> MarkerArray:
@@ -38,6 +38,10 @@ def to_marker(item: Item) -> Marker:
             label = Marker(type=Marker.TEXT_VIEW_FACING, text=text, color=to_color(WHITE))
             label.pose.position, label.scale.z = to_points(position[None])[0], float(height)
             return label
+        case Dots(_, points, radius, color):
+            dots = Marker(type=Marker.SPHERE_LIST, points=to_points(points), color=to_color(color))
+            dots.scale.x = dots.scale.y = dots.scale.z = 2.0 * radius
+            return dots
     return _solid(item)
 
 

@@ -18,4 +18,8 @@ PARAMETERS = (
         (),
         "A pose that the first view takes in. The launch gives the simulator's.",
     ),
+    Parameter("planner", Kind.BOOL, False, "Send goals only to the planner, even before it is up."),
+    Parameter(
+        "scene", Kind.TEXT, "", "A scene that the first view takes in. It implies `planner`."
+    ),
 )

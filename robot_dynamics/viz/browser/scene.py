@@ -11,7 +11,7 @@ from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.model.visuals import Box, Cylinder, Mesh, Sphere
 from robot_dynamics.viz import drawing, overlays
 from robot_dynamics.viz.browser.meshes import read_mesh, to_glb
-from robot_dynamics.viz.drawing import Drawing, Ellipsoid, Item, Label, Line, Solid, to_bytes
+from robot_dynamics.viz.drawing import Dots, Drawing, Ellipsoid, Item, Label, Line, Solid, to_bytes
 from robot_dynamics.viz.stage import FIELD_OF_VIEW, TARGET_SIZE, Stage
 from robot_dynamics.viz.target import Target
 from robot_dynamics.viz.tip_freedoms import Freedom
@@ -148,6 +148,9 @@ def _add(scene: Any, name: str, item: Item) -> Any:
         return scene.add_line_segments(name, *_segments(item), thickness=item.width)
     if isinstance(item, Label):
         return scene.add_label(name, item.text, position=item.position, anchor="center-center")
+    if isinstance(item, Dots):
+        dots = {"point_size": 2 * item.radius, "point_shape": "circle", "precision": "float32"}
+        return scene.add_point_cloud(name, item.points, to_bytes(item.color), **dots)
     place = {"position": item.pose[:3, 3], "wxyz": _wxyz(item.pose)}
     color = item.color or drawing.WHITE
     looks: dict[str, Any] = {"color": to_bytes(color), **place}

@@ -1,7 +1,7 @@
 """Matplotlib figures of logs, trajectories and fits. They need no display.
 
 Start with `figures`. `layouts` arranges a log's axes on the `page`.
-`scene` draws a motion in space.
+`scene` draws a motion in space, and `identification` a fit.
 """
 
 from robot_dynamics.viz.plots.figures import plot_log, plot_torque_parts

@@ -13,6 +13,11 @@ from robot_dynamics.model.files.bundled import data_path
 from robot_dynamics.viz.stage import UPRIGHT_FRAME, Stage
 
 
+def bundled_file() -> Path:
+    """Return the file as it comes, for a robot that is not known yet."""
+    return data_path("config/robot_dynamics.rviz")
+
+
 def fixed_frame(stage: Stage, base: str, frame_prefix: str) -> str:
     """Return the TF frame in which the robot is upright."""
     return frame_prefix + (UPRIGHT_FRAME if stage.is_turned else base)
@@ -20,7 +25,7 @@ def fixed_frame(stage: Stage, base: str, frame_prefix: str) -> str:
 
 def rviz_config(stage: Stage, base: str, frame_prefix: str) -> str:
     """Return the text of config/robot_dynamics.rviz with this stage's frame, floor and camera."""
-    config = yaml.safe_load(data_path("config/robot_dynamics.rviz").read_bytes())
+    config = yaml.safe_load(bundled_file().read_bytes())
     manager = config["Visualization Manager"]
     displays = {display["Name"]: display for display in manager["Displays"]}
     manager["Global Options"]["Fixed Frame"] = fixed_frame(stage, base, frame_prefix)

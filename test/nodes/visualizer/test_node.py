@@ -1,9 +1,11 @@
 """The visualizer as RViz meets it: in a namespace, beside the nodes that the bring-up starts."""
 
 import math
+import re
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import yaml
 
@@ -24,6 +26,7 @@ from robot_dynamics.model.visuals import Box
 from robot_dynamics.nodes.common.messages import from_pose, from_quaternion, to_pose
 from robot_dynamics.nodes.common.node import LATCHED, NEWEST
 from robot_dynamics.nodes.visualizer.target import marker_controls
+from robot_dynamics.planning import Mesh
 from robot_dynamics.viz.stage import TARGET_SIZE
 from robot_dynamics.viz.view import LAYERS, View
 
@@ -199,6 +202,19 @@ def test_a_layer_comes_on_request_as_rviz_needs_it(at_home, layer):
         assert marker.header.frame_id.startswith("left/") and marker.header.stamp.sec == 0
         assert marker.color.a > 0 and max(marker.scale.x, marker.scale.z) > 0
         from_pose(marker.pose, "pose")
+
+
+def test_a_missing_mesh_is_drawn_as_the_collision_shape_with_a_warning(ros):
+    urdf = """<robot name="r"><link name="base"/><link name="arm">
+    <visual><geometry><mesh filename="package://nowhere/arm.dae"/></geometry></visual>
+    <collision><geometry><box size="0.1 0.2 0.3"/></geometry></collision></link>
+    <joint name="j" type="continuous"><parent link="base"/><child link="arm"/></joint></robot>"""
+    visualizer = ros.start("visualizer", robot_description=urdf, model_warnings=False)
+    texts = ros.subscribe(String, "visualizer/robot_description", LATCHED)
+    text = ros.wait_until(lambda: texts, "the description")[0].data
+    (visual,) = Robot.from_urdf(text, backend="python").model.links[1].visuals
+    assert np.ptp(Mesh(visual.shape.path).vertices, axis=0) == pytest.approx([0.1, 0.2, 0.3])
+    assert re.search("WARN.*not found for arm, so collision shapes stand in", visualizer.output)
 
 
 def test_states_are_read_only_while_somebody_looks(ros):

@@ -19,8 +19,11 @@ from sensor_msgs.msg import JointState
 
 from robot_dynamics import Robot
 from robot_dynamics.nodes.common.node import NEWEST
+from robot_dynamics.planning import Scene
 from robot_dynamics.viz.stage import FIELD_OF_VIEW, Stage
 from robot_dynamics_interfaces.action import MoveTo
+from robot_dynamics_interfaces.msg import SceneObject
+from robot_dynamics_interfaces.srv import UpdateScene
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 HANDSHAKE = {
@@ -163,3 +166,33 @@ def test_the_page_shows_the_arm_and_its_controls_move_it(ros, page):
 
     assert page.locator(".uplot").count() == 2
     assert (outside, errors) == ([], [])
+
+
+def test_the_page_shows_the_scene_what_is_carried_and_what_would_touch(ros, page):
+    robot, scene, start = Robot.load("gripper_arm"), Scene.load("shelf"), [3, 1.2, 0, 0, 0, 0, 0]
+    options = ("--scene", "shelf", "--web", "--set=web.port=0", "--set=simulator.rate=100")
+    command = ("launch", "gripper_arm", *options, "--initial-positions", *start)
+    address = address_of(ros, ros.python("-m", "robot_dynamics", *command))[0]
+    errors = []
+    page.on("pageerror", errors.append)
+    page.goto(f"{address}/?fixedDpr=0.2")
+
+    def wait_for(count, layer, link=robot.base):
+        prefix = f"/base/{robot.frame_names.index(link)}/{layer}_"
+        names = "() => Object.keys(window.__viserMutable?.nodeRefFromName ?? {})"
+        ros.wait_until(lambda: sum(n.startswith(prefix) for n in page.evaluate(names)) >= count)
+
+    wait_for(len(scene), "obstacles")
+    distance = page.evaluate("() => window.__viserMutable.camera.position.length()")
+    stages = (Stage.of(robot.model, q, scene) for q in (start, ()))
+    assert [abs(math.hypot(*stage.eye) - distance) < 1e-3 for stage in stages] == [True, False]
+
+    bead = SceneObject(name="bead", sphere=0.002, attached=True)
+    bead.pose.position.z = 0.03
+    assert ros.call(UpdateScene, "planner/update_scene", add=[bead]).success
+    wait_for(1, "obstacles", robot.tip)
+
+    into_the_table = MoveTo.Goal(joints=JointState(position=[0.0, 2.0, 1.0, 0.0, 0.0, 0.0, 0.0]))
+    assert not ros.goal_result(ros.send_goal(MoveTo, "planner/move_to", into_the_table)).success
+    wait_for(1, "contacts")
+    assert errors == []

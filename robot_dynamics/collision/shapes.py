@@ -44,6 +44,9 @@ class Shape(ABC):
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"a {type(self).__name__} can't be changed; make a new one.")
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: [] if name == "_built" else value for name, value in vars(self).items()}
+
     def __repr__(self) -> str:
         place = ", ".join(f"{x:.4g}" for x in self.pose[:3, 3])
         return f"<{type(self).__name__} {self.name or 'without a name'} at ({place})>"

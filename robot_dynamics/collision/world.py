@@ -22,7 +22,7 @@ PairSet: TypeAlias = NDArray[np.bool_]
 
 _SINGLE_PRECISION = 1e-6
 _FIRST_ROOM = 256
-_STILL_CLEAR = 2e-3
+_STILL_CLEAR = 1e-5
 """A pair that never moves is watched only if it is this near to colliding."""
 
 

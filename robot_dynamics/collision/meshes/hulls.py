@@ -23,7 +23,7 @@ def convex_hull(points: FloatArray) -> Any:
 
 def simple_hull(points: FloatArray) -> tuple[FloatArray, float] | None:
     """Return some of the points and the margin, or None for many points in a plane."""
-    whole = convex_hull(points)
+    whole = convex_hull(points) if len(points) > _MOST_POINTS else None
     points = np.unique(points, axis=0) if whole is None else points[whole.vertices]
     if len(points) <= _MOST_POINTS:
         return points, 0.0

@@ -6,10 +6,10 @@ from robot_dynamics.collision.meshes.hulls import convex_hull
 from robot_dynamics.collision.meshes.polygons import IntArray
 from robot_dynamics.geometry.vectors import FloatArray
 
-LEVELS = 5
+LEVELS = 4
 _FEWEST_ITEMS = 16
-_ITEMS_JUDGED = 1500
-_SHARES = (0.15, 0.3, 0.5, 0.7, 0.85)
+_ITEMS_JUDGED = 600
+_SHARES = (0.2, 0.4, 0.6, 0.8)
 _MOST_PIECE_CUTS = 4
 _COMPACTNESS = 0.02
 """The weight of a half's diagonal, cubed, beside its hull's volume."""

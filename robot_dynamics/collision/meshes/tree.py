@@ -24,7 +24,7 @@ _SPREAD_MASKS = (
     (2, 0x1249249249249249),
 )
 _OWN_VERTICES = 24
-_HULL_NODES = 200
+_HULL_NODES = 150
 MOST_VERTICES_FOR_HULLS = 300_000
 _SINGLE_PRECISION = 1e-6
 """Of the size of the whole: what storing and comparing in 32 bits may lose."""
@@ -64,7 +64,7 @@ class Items(NamedTuple):
     sizes: IntArray
     encloses: NDArray[np.bool_]
     sides: IntArray
-    """Up to five bits that decide the first splits."""
+    """A few bits that decide the first splits."""
 
 
 def nest(items: Items, queries: Any) -> Nodes:

@@ -23,6 +23,8 @@ _STEPS_ACROSS = 20
 _FIRST_CAPACITY = 512
 _LARGEST_CAPACITY = 2**17
 _FIRST_GOALS = 4
+_FARTHER = 1.3
+"""A way around to the nearest goal is tried before a straight one to a goal this much farther."""
 
 
 @dataclass
@@ -37,6 +39,13 @@ class Watch:
         """Return how long to run before asking again, or 0 to stop."""
         self.was_cancelled = bool(self.cancelled and self.cancelled())
         return 0.0 if self.was_cancelled else max(min(self.deadline - time.monotonic(), _SPELL), 0)
+
+
+def _not_much_farther(start: FloatArray, goals: FloatArray) -> FloatArray:
+    if len(goals) == 1:
+        return goals
+    distances = np.linalg.norm(goals - start, axis=1)
+    return goals[distances <= _FARTHER * distances[0]]
 
 
 class Search:
@@ -57,7 +66,8 @@ class Search:
         """
         for attempt in count():
             capacity = min(_FIRST_CAPACITY << attempt, _LARGEST_CAPACITY)
-            ends = np.vstack((start, goals[: min(_FIRST_GOALS << attempt, capacity // 4)]))
+            some = goals[: min(_FIRST_GOALS << attempt, capacity // 4)]
+            ends = np.vstack((start, some if attempt else _not_much_farther(start, some)))
             space = self._space(ends, attempt)
             forest = self._forest(space, ends, capacity, 0.5 ** (attempt % 4))
             outcome = PAUSED

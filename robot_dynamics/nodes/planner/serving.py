@@ -3,11 +3,13 @@
 import traceback
 from collections.abc import Awaitable, Callable
 from concurrent import futures
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.task import Future
 
@@ -32,12 +34,16 @@ class Serving:
         self._director = director
         self._workers = futures.ThreadPoolExecutor(_WORKERS, "request")
         self._group, self._next_tick = ReentrantCallbackGroup(), Future()
+        self._unanswered: list[Callable[[], None]] = []
         self.open_goals = 0
 
     def tick(self) -> None:
         """Let all who wait look again."""
         passed, self._next_tick = self._next_tick, Future()
         passed.set_result(None)
+        waiting, self._unanswered = self._unanswered, []
+        for answer in waiting:
+            answer()
 
     def in_thread(self, work: Callable[..., Result]) -> Callable[..., "futures.Future[Result]"]:
         """Return a function that starts the work in a thread."""
@@ -64,15 +70,27 @@ class Serving:
     def service(
         self, node: Node, kind: type, name: str, start: Callable[[Any], Any], refuse: Refuse
     ) -> None:
-        """Offer a service. `start` takes a request, and returns the future of its reply."""
+        """Offer a service. `start` takes a request, and returns the future of its reply.
 
-        async def answer(request: Any, _: Any) -> Any:
-            try:
-                return await self.result(start(request))
-            except Exception as error:
-                return refuse(explained(node, error))
+        Jazzy's events executor can't await a service's callback. So the callback returns the
+        future itself, and the service's `send_response` waits for it.
+        """
+        service = node.create_service(kind, name, lambda request, _: start(request))
+        send = service.send_response
 
-        node.create_service(kind, name, answer, callback_group=self._group)
+        def answer(work: "futures.Future[Any]", header: Any) -> None:
+            if not work.done():
+                self._unanswered.append(partial(answer, work, header))
+                return
+            error = work.exception()
+            with suppress(rclpy_implementation.RCLError):  # The client may be gone by now.
+                send(refuse(explained(node, error)) if error else work.result(), header)
+
+        def answer_soon(work: "futures.Future[Any]", header: Any) -> None:
+            futures.wait([work], _PROMPT)
+            answer(work, header)
+
+        service.send_response = answer_soon
 
     def action(
         self,

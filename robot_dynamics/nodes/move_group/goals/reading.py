@@ -24,6 +24,7 @@ from robot_dynamics.nodes.move_group.scene.shapes import read_dimensions, read_p
 from robot_dynamics.nodes.move_group.scene.situation import Situation
 from robot_dynamics.robot import Robot
 
+_EXACT = 1e-5
 _WIDEST = 1e3
 """Clients say "anywhere" with the largest float."""
 
@@ -46,8 +47,9 @@ def read_pose_goal(situation: Situation, name: str, pose: Any) -> Goal:
     robot, (link, offset) = situation.world.robot, situation.on_link(name)
     with failing_as(Codes.INVALID_GOAL_CONSTRAINTS):
         target = situation.base_from(pose.header) @ from_pose(pose.pose, "pose")
-    position = Position(robot, link, offset[:3, 3], [Volume(target, np.zeros(3), 0)])
-    orientation = Orientation(robot, link, offset[:3, :3], target[:3, :3], np.zeros(3), False)
+    tolerances = np.full(3, _EXACT)
+    position = Position(robot, link, offset[:3, 3], [Volume(target, tolerances, 0)])
+    orientation = Orientation(robot, link, offset[:3, :3], target[:3, :3], tolerances, False)
     return Goal([], [position], [orientation])
 
 

@@ -12,6 +12,8 @@ from robot_dynamics.motion.waypoints import Waypoints
 
 _FEWEST_STEPS, _MOST_STEPS = 8, 4000
 _SHORTEST_STEP = 2e-3
+_LONGEST_RUN = 5
+_SAME_CUBIC = 1e-7
 _INSTANT = 1e-5
 _SLIGHT_JUMP = 0.01
 """Of the largest acceleration."""
@@ -52,7 +54,11 @@ class Course:
         slopes = np.diff(samples, axis=0) / step
         qd, qdd = (slopes[:-1] + slopes[1:]) / 2, np.diff(slopes, axis=0) / step
         q = samples[1:-1] + qdd * (step * step / 6)
-        return Course(Waypoints(np.arange(len(q)) * step, q, qd, qdd))
+        kept = np.arange(len(q)) % _LONGEST_RUN == 0
+        # Where the jerk goes on unchanged, as in a cruise, a point adds nothing to the curve.
+        kept[1:-1] |= np.abs(np.diff(samples, 4, axis=0)).max(axis=1) > _SAME_CUBIC
+        kept[-1] = True
+        return Course(Waypoints(np.flatnonzero(kept) * step, q[kept], qd[kept], qdd[kept]))
 
     @staticmethod
     def resting(q: FloatArray) -> "Course":

@@ -27,8 +27,8 @@ START_TOLERANCE = 0.01
 """How far (rad or m) the arm may be from where its course begins."""
 
 _LONGEST_MOVE = 1e6
-_STEPS = (0.04, 0.01, 0.002)
-"""Between the points (s): at first, and where those cut a corner into something."""
+_CUTS = (3e-3, 2e-4, 1e-5)
+"""How far (rad or m) a course may lie from its path: at first, and where that is not free."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,10 +103,10 @@ class Style:
     blend: float = 0.0
     """How far (m) from a corner between two straight lines its rounding begins."""
 
-    def sampled(self, motion: Trajectory, step: float) -> Course:
-        """Return points for a motion in this style. At full speed they are `step` (s) apart."""
-        sample = Course.smoothing if self.profile == FASTEST else Course.through
-        return sample(motion, step / self.speed**0.5)
+    def sampled(self, robot: Robot, motion: Trajectory, cut: float) -> Course:
+        """Return points for a motion in this style, which cut a bend by `cut` at most."""
+        step = np.sqrt(6 * cut / (self.speed * robot.acceleration_limits.max()))
+        return (Course.smoothing if self.profile == FASTEST else Course.through)(motion, step)
 
     def stretched(self, course: Course) -> Course:
         """Return the course with the slowdown and the duration."""
@@ -157,7 +157,7 @@ def timed(problem: Problem, waypoints: FloatArray, style: Style) -> Plan:
         options = {"profile": style.profile, "speed": style.speed, "tool_speed": style.tool_speed}
         legs = (plan_move(robot, *ends, **options) for ends in pairwise(waypoints))
         motion = reduce(Chained, legs, Rest(problem.start))
-    course = _proven(problem, (style.sampled(motion, step) for step in _STEPS))
+    course = _proven(problem, (style.sampled(robot, motion, cut) for cut in _CUTS))
     plain = style == Style(style.speed, frame=style.frame)
     return Plan(style.stretched(course), waypoints, style if plain else None)
 
@@ -186,7 +186,8 @@ def straight(
         )
     except LineBlocked as error:
         raise NoPlan(PathStatus.NOT_FOUND, str(error)) from None
-    courses = (_widened(limb, problem.start, style.sampled(motion, step)) for step in _STEPS[1:])
+    own = (style.sampled(problem.robot, motion, cut) for cut in _CUTS[1:])
+    courses = (_widened(limb, problem.start, course) for course in own)
     return Plan(style.stretched(_proven(problem, courses) if avoid_collisions else next(courses)))
 
 

@@ -129,7 +129,7 @@ class Skeleton:
         if index is None or [end.body for end in self._ends[BASE]] != [index]:
             return False
         mount, radius = self._ends[BASE][0], self._radii[index]
-        return (
+        return bool(
             self._model.bodies[index].is_revolute
             and _length(mount.position) < 2 * self._radii[BASE]
             and mount.axis @ self._model.gravity < -1e-6

@@ -23,7 +23,8 @@ def with_dynamics(
     for link in robot.find_all("link"):
         if (name := link.attributes["name"]) in inertias:
             inertia = inertias[name]
-            edits += _replaced(text, link, "inertial", inertia and inertial_element(inertia))
+            new = None if inertia is None else inertial_element(inertia)
+            edits += _replaced(text, link, "inertial", new)
     for joint in robot.find_all("joint"):
         if values := drives.get(joint.attributes.get("name", "")):
             before = (joint.find("dynamics") or Element("dynamics")).attributes

@@ -18,7 +18,7 @@ from robot_dynamics.model.files import input_limits, kinds
 from robot_dynamics.model.urdf.markup import parse_markup
 from robot_dynamics.model.urdf.packages import PackageFinder
 
-_WALL_SECONDS_EACH = 5
+_WALL_SECONDS_EACH = 15
 """The limit is on processor time, so that a busy machine may take this much longer."""
 _START_WORKER = (
     "import sys; sys.path[:] = sys.argv[1:]; "

@@ -42,9 +42,11 @@ def checked_pairs(arm: ArmLayout, ignored: Iterable[Names]) -> PairSet:
 
 def always_near(model: Model, arm: ArmLayout, pairs: PairSet, distance: float) -> PairSet:
     """Return the pairs whose links are within a distance at states all over the robot's range."""
+    setting, kept = _alone(arm, pairs), None
     for q in spread_configurations(model, _SAMPLES)[::-1]:
-        if pairs.any():
-            pairs = pairs & _parts_named(arm, _near(arm, pairs, q, distance))
+        if pairs.any() and (near := _near(setting, q, distance)) != kept:
+            pairs, kept = pairs & _parts_named(arm, near), near
+            setting = _alone(arm, pairs)
     return pairs
 
 
@@ -84,11 +86,15 @@ def _fingers_that_meet(model: Model, arm: ArmLayout, pairs: PairSet) -> set[Name
         between = (model.bodies[body].coordinate for body in chains[one] ^ chains[other])
         pairs[one, other] = set(between) == {drives[one]}
     ends = np.array([(joint.limits.lower, joint.limits.upper) for joint in model.coordinates]).T
-    return {x for q in np.where(np.isinf(ends), 0.0, ends) for x in _near(arm, pairs, q, _CLOSED)}
+    setting = _alone(arm, pairs)
+    return {x for q in np.where(np.isinf(ends), 0.0, ends) for x in _near(setting, q, _CLOSED)}
 
 
-def _near(arm: ArmLayout, pairs: PairSet, q: FloatArray, distance: float) -> set[Names]:
-    setting = Setting(arm, Obstacles((), False), pairs, np.zeros_like(pairs), (), 0.0)
+def _alone(arm: ArmLayout, pairs: PairSet) -> Setting:
+    return Setting(arm, Obstacles((), False), pairs, np.zeros_like(pairs), (), 0.0)
+
+
+def _near(setting: Setting, q: FloatArray, distance: float) -> set[Names]:
     rows = setting.pairs_within(np.ascontiguousarray(q), distance)
     return {(second, first) for first, second in map(setting.names, rows[:, 0])}
 

@@ -97,6 +97,15 @@ def test_an_obstacle_wholly_within_a_carried_mesh(speck):
     np.testing.assert_allclose(checker.contacts([0.6, 0, 0])[0].position, 0, atol=0.02)
 
 
+@pytest.mark.parametrize("speck", [Sphere(0), Points([[0, 0, 0]], 0)])
+def test_a_carried_ring_is_hit_all_around_its_rim(speck):
+    """A half of a ring reaches farther from its own middle than the whole does from its."""
+    vertices, triangles = torus(0.5, 0.02, 60, 6)
+    checker = gantry().with_attached(mesh((vertices, triangles), solid=False)).with_scene([speck])
+    assert checker.collides(-vertices).all()
+    assert checker.clearance(-1.01 * vertices[::6]) == pytest.approx(0.0052, abs=1e-4)
+
+
 def test_a_large_cloud_against_brute_force():
     random = np.random.default_rng(0)
     xyz, states = random.normal(size=(100_000, 3)) * [1, 1, 0.05], random.normal(size=(100, 3)) / 4

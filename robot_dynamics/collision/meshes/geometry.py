@@ -18,7 +18,7 @@ from robot_dynamics.collision.meshes.tree import (
     nest,
 )
 from robot_dynamics.collision.queries import LIBRARY
-from robot_dynamics.collision.queries.data import BALL_COUNT, BOX, FAR, TREE, Node, Part, Tree
+from robot_dynamics.collision.queries.data import BALL_COUNT, BOX, TREE, Node, Part, Tree
 from robot_dynamics.collision.queries.poses import Pose
 from robot_dynamics.geometry.transforms import transform
 from robot_dynamics.geometry.vectors import FloatArray
@@ -40,7 +40,7 @@ def _tree(nodes: Nodes, seeds: int = 0, is_oriented: bool = True) -> Tree:
 def _bare_leaf() -> Tree:
     zero, origin = np.zeros(1, int), np.zeros((1, 3))
     return _tree(
-        Nodes(origin, np.array([FAR]), zero * 0.0, zero, zero + 1, zero, zero > 0, zero > 0, origin)
+        Nodes(origin, zero * 0.0, zero * 0.0, zero, zero + 1, zero, zero > 0, zero > 0, origin)
     )
 
 

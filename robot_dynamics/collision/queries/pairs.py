@@ -19,8 +19,6 @@ _TINY = 1e-18
 class Nearest(Record):
     """A search for a distance, and its bounds so far, in the frame of the pair's second part."""
 
-    wanted: float
-    """The distance beyond which nothing matters."""
     share: float
     """Of the distance: how much lower still the result may be."""
     most: float
@@ -34,8 +32,8 @@ class Nearest(Record):
 
 
 def begin(nearest: Nearest, wanted: float, share: float) -> None:
-    """Start a new search."""
-    nearest.wanted, nearest.share, nearest.most, nearest.least = wanted, share, FAR, wanted
+    """Start a new search, for a distance under `wanted`."""
+    nearest.share, nearest.most, nearest.least = share, FAR, wanted
 
 
 def aim_at_cores(pair: Pair) -> None:
@@ -80,7 +78,7 @@ def _children_clear(pair: Pair, a: Node, b: Node, margin: float, finest: float) 
 
 
 def measure(pair: Pair, nearest: Nearest) -> float:
-    """Return the distance between two parts, 0 if they overlap, or else `nearest.wanted`."""
+    """Return the distance between two parts, 0 if they overlap, or at most what was wanted."""
     gap = approach(pair, pair.a.tree.nodes[0], pair.b.tree.nodes[0], nearest)
     if gap <= 0 and nearest.least > 0 and one_encloses_other(pair):
         nearest.least, nearest.on_a, nearest.direction = 0.0, pair.on_a, vec(0, 0, 0)
@@ -143,7 +141,7 @@ def _sphere_gap(pair: Pair, a: Node, b: Node) -> float:
     """
     on_a = place(pair.start, centre(a))
     travel = place(pair.end, centre(a)) - on_a if pair.is_swept else vec(0, 0, 0)
-    reach = pair.a.rounding + pair.b.rounding + min(a.radius, pair.a.radius)
+    reach = pair.a.rounding + pair.b.rounding + (a.radius if pair.a.kind == TREE else pair.a.radius)
     on_b = centre(b)
     if pair.b.kind != TREE:
         on_b = clamped(on_a + travel * 0.5, pair.b.half)

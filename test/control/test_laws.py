@@ -119,7 +119,9 @@ def test_default_gains_bear_a_period_of_delay_where_two_axes_line_up():
 def test_states_in_a_burst_do_not_stiffen_the_default_gains():
     robot, aligned = Robot.load("panda"), np.array([0, 0, 0, -1.5, 0, 1.5, 0])
     law, wanted = PDGravity(), Sample(aligned + 0.01, np.ones(7), np.zeros(7))
-    steady, hurried = (law(robot, State(0, dt, aligned, np.zeros(7)), wanted) for dt in (2e-3, 1e-4))
+    steady, hurried = (
+        law(robot, State(0, dt, aligned, np.zeros(7)), wanted) for dt in (2e-3, 1e-4)
+    )
     assert_allclose(hurried, steady, rtol=0.1)
 
 

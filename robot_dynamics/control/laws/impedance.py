@@ -82,10 +82,12 @@ class CartesianImpedance:
         return feedforward + robot.friction_torque(reference.qd) + feedback
 
     def _pose_error(self, robot: Robot, q: FloatArray, wanted_q: FloatArray) -> FloatArray:
-        from scipy.spatial.transform import Rotation
-
         pose, wanted = (robot.forward_kinematics(x, self._frame) for x in (q, wanted_q))
-        turn = Rotation.from_matrix(wanted[:3, :3] @ pose[:3, :3].T).as_rotvec()
+        # The rotation vector. SciPy would take longer for it than all the rest of the law.
+        (a, b, c), (d, e, f), (g, h, i) = (wanted[:3, :3] @ pose[:3, :3].T).tolist()
+        twice_sine = math.hypot(h - f, c - g, d - b)
+        angle = math.atan2(twice_sine, a + e + i - 1)
+        turn = np.array((h - f, c - g, d - b)) * (angle / twice_sine if twice_sine else 0.0)
         return np.append(wanted[:3, 3] - pose[:3, 3], turn)
 
 

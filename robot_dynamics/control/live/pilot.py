@@ -8,10 +8,10 @@ import numpy as np
 from robot_dynamics.control.controller import Controller
 from robot_dynamics.control.goal import Goal, Outcome, Plan
 from robot_dynamics.control.laws.law import State
+from robot_dynamics.control.live.braking import brake_at_once
 from robot_dynamics.control.live.limit_watch import LimitWatch
 from robot_dynamics.control.live.schedule import Motion, Schedule
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.motion.joint_move import plan_stop
 from robot_dynamics.motion.profiles import quintic
 from robot_dynamics.motion.trajectory import Rest, Sample
 
@@ -24,8 +24,6 @@ _LARGEST_ERROR_TO_RESUME = 0.05
 _EASING_SPEED = 0.1
 """The mean speed at which a sudden error is made up, as a share of the velocity limit."""
 _SHORTEST_EASING = 0.2
-_CREEPING = 0.05
-"""A measured velocity (rad/s or m/s) below this may be noise, and needs no braking."""
 
 
 class Pilot:
@@ -100,9 +98,8 @@ class Pilot:
 
     def brake(self, reason: str, outcome: Outcome = Outcome.INTERRUPTED) -> None:
         """Fail every goal, and bring the arm to rest from its measured state."""
-        q, qd = self.state.q, self.state.qd
-        now = Sample(q, qd * (np.abs(qd).max() > _CREEPING), np.zeros_like(q))
-        self._restart(Plan(plan_stop(self.controller.robot, now)), outcome, reason)
+        stop = brake_at_once(self.controller.robot, self.state.q, self.state.qd)
+        self._restart(Plan(stop), outcome, reason)
 
     def hold_here(self, reason: str) -> None:
         """Fail every goal, and make the measured position the reference."""

@@ -11,6 +11,7 @@ from robot_dynamics import Robot, RobotDynamicsError
 from robot_dynamics.control import ComputedTorque
 from robot_dynamics.control.controller import Controller
 from robot_dynamics.control.goal import Outcome, Plan
+from robot_dynamics.control.live.braking import brake_at_once
 from robot_dynamics.control.live.loop import Reading
 from robot_dynamics.control.live.parking import Parking
 from robot_dynamics.motion import plan_move
@@ -72,6 +73,23 @@ def test_braking_keeps_an_acceleration_limit(ur5):
     arm.run(1.5)
     assert goal.outcome is Outcome.CANCELED and np.abs(arm.states[-1][1]).max() < 1e-3
     assert largest_acceleration(arm) < 4.1
+
+
+@pytest.mark.parametrize("limits", [{}, {"acceleration": 4.0}, {"jerk": 20.0}, {"effort": 60.0}])
+def test_braking_in_a_fault_keeps_the_limits(ur5, limits):
+    robot, speeds = ur5.with_limits(**limits), np.array([3.0, -2, 1, 0, -3, 2])
+    stop = brake_at_once(robot, START, speeds)
+    times = np.linspace(0, stop.duration, 501)
+    motion = stop.sample(times)
+    assert_allclose([motion.q[0], motion.qd[0], motion.qd[-1]], [START, speeds, REST], atol=1e-9)
+    assert (np.abs(motion.qdd) <= robot.acceleration_limits + 1e-9).all()
+    assert (np.abs(np.diff(motion.qdd, axis=0)) / times[1] <= robot.jerk_limits).all()
+    assert (np.abs(ur5.inverse_dynamics(*motion)) <= robot.effort_limits).all()
+
+
+def test_braking_in_a_fault_passes_no_position_limit(ur5):
+    stop = brake_at_once(ur5, START + 1.7 * np.eye(6)[2], 3 * np.eye(6)[2])
+    assert stop.sample(np.linspace(0, stop.duration)).q[:, 2].max() <= np.pi + 1e-12
 
 
 def test_goals_for_other_joints_run_side_by_side(ur5):

@@ -240,3 +240,15 @@ def test_a_long_run_shows_progress_and_ctrl_c_keeps_the_old_file():
         process.wait()
         os.close(screen)
     assert [path.read_text() for path in Path().glob("*run*")] == ["good"]
+
+
+def test_the_fastest_profile_and_a_tool_speed(run):
+    move = "ur5 --goal 1 -1 1 0 0 0 --json --csv run.csv"
+    run(f"{move} --profile fastest --speed 0.95")
+    robot, log = Robot.load("ur5"), read_log("run.csv")
+    assert 0.93 < np.abs(log.tau / robot.effort_limits).max() < 1
+    run(f"{move} --profile fastest --tool-speed 0.5")
+    log = read_log("run.csv")
+    speeds = np.linalg.norm(robot.jacobian(log.q)[:, :3] @ log.qd[..., None], axis=1)
+    assert speeds.max() == pytest.approx(0.5, rel=0.02)
+    assert "no effect" in run(f"{move} --tool-speed 0.5 --move-time 2", status=2)

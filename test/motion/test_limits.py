@@ -1,5 +1,9 @@
 """Every planned move keeps to the acceleration and jerk limits, takeovers and stops included."""
 
+import runpy
+from pathlib import Path
+
+import matplotlib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -26,7 +30,8 @@ def test_the_acceleration_limit_of_a_urdf_holds(profile):
     robot = Robot.from_urdf(
         """<robot name="one" version="1.2"><link name="base"/><link name="arm"/>
         <joint name="j" type="revolute"><parent link="base"/><child link="arm"/>
-          <limit lower="-2" upper="2" effort="9" velocity="2" acceleration="0.5"/></joint></robot>"""
+          <limit lower="-2" upper="2" effort="9" velocity="2" acceleration="0.5"/>
+        </joint></robot>"""
     )
     move = plan_move(robot, [0], [1], profile=profile, speed=1)
     assert 0.47 < np.abs(sampled(move)[1].qdd).max() <= 0.5
@@ -100,3 +105,11 @@ def test_the_controller_follows_the_fastest_moves_without_saturating(name):
         log = simulate(robot, start, time, controller=ComputedTorque(), trajectory=motion)
         assert 0.9 < np.abs(log.tau / robot.effort_limits).max() < 1
         assert np.abs(log.q - motion.sample(log.t).q).max() < 2e-3
+
+
+def test_the_manuals_figure_has_a_limit_active_nearly_throughout(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("Agg")
+    names = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "fastest.py"))
+    assert names["nearest"].max() < 0.96
+    assert (names["nearest"] > 0.92).mean() > 0.98

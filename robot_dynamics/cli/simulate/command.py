@@ -44,6 +44,7 @@ def _add_move(parser: argparse.ArgumentParser) -> None:
     add("--rpy", metavar="ANGLE", nargs="+", help="the target's roll, pitch and yaw; default any")
     add("--straight", action="store_true", help="take the tip to the target in a straight line")
     add("--profile", choices=PROFILE_NAMES, help="default quintic")
+    add("--tool-speed", metavar="M_PER_S", help="the highest speed of the tip")
     pace = group.add_mutually_exclusive_group().add_argument
     pace("--speed", metavar="SHARE", help=f"of the limits, up to 1; default {DEFAULT_SPEED}")
     pace("--move-time", metavar="SECONDS", help="the move's duration, whatever the limits")

@@ -25,7 +25,7 @@ from robot_dynamics.simulation.log import position_units
 
 FREE = "free"
 _DURATION, _SETTLING_TIME = 5.0, 0.5
-_OF_A_MOVE = ("profile", "speed", "move_time", "plot_torque_parts")
+_OF_A_MOVE = ("profile", "speed", "tool_speed", "move_time", "plot_torque_parts")
 _OF_CONTROL = ("bandwidth", "gain", "control_rate", "unknown_payload", "noise", "delay")
 _TURNS_FROM_HOME = (0.0, np.pi / 2, np.pi / 4, -np.pi / 4)
 _NO_PULL = 1e-6
@@ -134,6 +134,9 @@ def _lively_start(robot: Robot) -> tuple[FloatArray, FloatArray]:
 def _move(robot: Robot, start: FloatArray, args: argparse.Namespace) -> Trajectory:
     time = _amount(args, "move_time")
     pace = {"profile": args.profile or "quintic", "speed": _amount(args, "speed", DEFAULT_SPEED)}
+    if args.tool_speed is not None and time is not None:
+        raise RobotDynamicsError("--tool-speed has no effect with --move-time.")
+    pace["tool_speed"] = _amount(args, "tool_speed")
     goal = parse_joint_vector(robot, args.goal, "--goal") if args.goal else None
     target = _target(args) if args.target else np.empty(0)
     try:

@@ -24,7 +24,7 @@ _LOOK_AHEAD, _SWERVE = 0.02, 0.02
 _SLIDES = np.outer([0.1, 0.5, 1.0, 1.6, 2.3, 3.1, 4.0], [1, -1]).ravel()
 _MIXES = 6
 _SAME_POINT, _SAME_FOLD, _SAME_BRANCH = 1e-5, 0.01, 1e-3
-_POSTURES, _MOST_RUNS = 6, 40
+_POSTURES, _MOST_RUNS = 6, 60
 
 
 class Checker(Protocol):
@@ -102,8 +102,6 @@ class Search:
 
     def _by_another_branch(self, z: FloatArray) -> list[Piece] | None:
         for lead in self._branches(z):
-            if self._runs_left <= 0:
-                break
             if _continues(z, lead):
                 first, lead = [], [z, *lead[1:]]
             elif (slide := self._tracker.slide(z, lead[0])) and (
@@ -130,10 +128,13 @@ class Search:
         found = tracker.project(seeds, keep_s=True)
         ahead, tried = found.z[found.miss <= LARGEST_MISS], [np.full_like(z, np.inf)]
         for point in ahead[np.argsort(np.linalg.norm(ahead - z, axis=1), kind="stable")]:
+            if self._runs_left <= 0:
+                return
             if np.abs(np.array(tried) - point).max(
                 axis=1
             ).min() > _SAME_BRANCH and tracker.is_inside(point):
                 tried.append(point)
+                self._runs_left -= 1
                 if (back := tracker.run(point, z[-1])).beyond is None and len(back.points) > 1:
                     yield back.points[::-1]
 

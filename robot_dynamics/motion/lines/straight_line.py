@@ -24,6 +24,7 @@ from robot_dynamics.robot import Robot
 
 _IK_TIME = 0.25
 _SHORTEST_BLEND = 1e-6
+_JUST_BEYOND = 1e-4
 
 
 class LineBlocked(RobotDynamicsError):
@@ -145,8 +146,9 @@ class _Lines:
         elif failure.cause is Cause.LIMIT:
             fault = f"passes a joint limit ({self._passed_limit(tracker, failure, s)})"
         else:
-            later = min(max(s, failure.s + 1e-3 * whole_length), tracker.route.end)
-            fault = self._why_lost(tracker.route.pose(later), tracker.whole(failure.z))
+            just_beyond = min(failure.s + _JUST_BEYOND, tracker.route.end)
+            lost = [tracker.route.pose(just_beyond), pose]
+            fault = self._why_lost(lost, tracker.whole(failure.z))
         place = ", ".join(f"{x:.3f}" for x in pose[:3, 3].round(3) + 0.0)
         error = LineBlocked(f"at {percent}% of its length, at ({place}), the line {fault}.")
         error.fraction = float(np.clip(failure.z[-1] / whole_length, 0, 1))
@@ -163,13 +165,14 @@ class _Lines:
         outside = first_outside_limits(robot, only_that[np.newaxis])
         return outside[1] if outside else f"that of {robot.joint_names[joint]}"
 
-    def _why_lost(self, pose: FloatArray, near: FloatArray) -> str:
+    def _why_lost(self, poses: list[FloatArray], near: FloatArray) -> str:
         robot, frame = self.pace.limits.robot, self.pace.limits.frame
-        if not robot.inverse_kinematics(pose[:3, 3], near, respect_limits=False, frame=frame):
-            return "leaves the workspace"
-        if len(self._solutions(pose, near, respect_limits=False)):
-            return "would make the arm jump to another branch, past a singularity"
-        return "leaves the workspace: the arm reaches the position but not the orientation"
+        for pose in poses:
+            if not robot.inverse_kinematics(pose[:3, 3], near, respect_limits=False, frame=frame):
+                return "leaves the workspace"
+            if not len(self._solutions(pose, near, respect_limits=False)):
+                return "leaves the workspace: the arm reaches the position but not the orientation"
+        return "would make the arm jump to another branch, past a singularity"
 
     def _solutions(self, pose: FloatArray, near: FloatArray, respect_limits: bool) -> FloatArray:
         target, limits = pose[:3, 3] if self.position_only else pose, self.pace.limits

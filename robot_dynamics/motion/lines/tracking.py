@@ -16,10 +16,13 @@ from robot_dynamics.robot import Robot
 
 LARGEST_MISS = 9e-7
 LIMIT_SLACK = 1e-9
-_LONGEST_STEP, _SHORTEST_STEP, _FEWEST_STEPS, _MOST_STEPS = 0.08, 1e-6, 8, 3000
+_LONGEST_STEP, _SHORTEST_STEP, _FEWEST_STEPS = 0.08, 1e-6, 8
+_MOST_SHORT_STEPS, _MOST_POINTS = 120, 100_000
 _CROSSING_STEP = 1e-3
 """A step this short may cut across a singularity: it misses the route by about its square."""
 _TURN = 0.12
+_FOLD = 300.0
+"""From this steepness on, a point may be at the edge of the workspace, and have no tangent."""
 _NULL = 3e-4
 """A singular value below this counts as zero."""
 _LIMIT_ZONE, _LIMIT_PUSH = 0.3, 8.0
@@ -33,6 +36,20 @@ class _Node(NamedTuple):
     inverse: tuple[FloatArray, FloatArray]
     """Two factors that, with `matrix` between them, give an identity."""
 
+    @property
+    def steepness(self) -> float:
+        """The arc length that a unit of s takes."""
+        return 1 / max(abs(self.tangent[-1]), 1e-12)
+
+
+class _Heading(NamedTuple):
+    way: float
+    """1 for forward, -1 for back."""
+    end: float
+    stride: float
+    """The most that s changes in a step."""
+    posture: FloatArray | None
+
 
 @dataclass
 class Run:
@@ -40,7 +57,7 @@ class Run:
 
     points: list[FloatArray]
     steepest: float = 0.0
-    """The largest joint speed by s."""
+    """The most arc length that a unit of s took."""
     crossings: list[tuple[int, FloatArray]] = field(default_factory=list)
     """Each singular point that it passed, after so many points."""
     beyond: Projected | None = None
@@ -93,39 +110,45 @@ class Tracker:
 
     def run(self, start: FloatArray, end: float, posture: FloatArray | None = None) -> Run:
         """Follow the route to s = `end`, forward or back. Spare joints drift toward `posture`."""
-        way = 1.0 if end > start[-1] else -1.0
+        heading = _Heading(
+            np.sign(end - start[-1]), end, abs(end - start[-1]) / _FEWEST_STEPS, posture
+        )
         marks = self.route.marks[(self.route.marks - start[-1]) * (end - self.route.marks) > 0]
-        ahead = [end, *(marks[::-1] if way > 0 else marks)]
-        node = self._node(self.project(start, keep_s=True)._replace(z=start), way, posture)
-        run, turning, step = Run([start]), 0 * start, _LONGEST_STEP
-        stride = abs(end - start[-1]) / _FEWEST_STEPS
-        for _ in range(_MOST_STEPS):
-            run.steepest = max(run.steepest, 1 / max(abs(node.tangent[-1]), 1e-12))
-            while ahead and way * (ahead[-1] - node.z[-1]) < 1e-12:
-                ahead.pop()
-            if not ahead:
-                run.beyond = None
-                return run
-            rate = max(abs(node.tangent[-1]), 1e-12)
-            left, step = abs(ahead[-1] - node.z[-1]) / rate, min(step, stride / rate)
+        node = self._node(self.project(start, keep_s=True)._replace(z=start), heading)
+        run = Run([start], node.steepness)
+        for mark in (*marks[:: int(heading.way) or 1], end):
+            node = self._walk(run, node, mark, heading)
+            if run.beyond is not None:
+                break
+        return run
+
+    def _walk(self, run: Run, node: _Node, mark: float, heading: _Heading) -> _Node:
+        """Add points to the run until s is at the mark, and return the last."""
+        step, turning, short_steps = _LONGEST_STEP, 0 * node.z, 0
+        while (left := heading.way * (mark - node.z[-1])) > 1e-12:
+            left, step = left * node.steepness, min(step, heading.stride * node.steepness)
             lands = left <= 1.01 * step
             length = left if lands else min(step, left / 2)
             guess = node.z + length * (node.tangent + turning * (length / 2))
-            guess[-1] = ahead[-1] if lands else guess[-1]
-            run.beyond = trial = self.project(guess, keep_s=lands)
-            following = self._next(node, trial, length, way, posture)
+            guess[-1] = mark if lands else guess[-1]
+            trial = self.project(guess, keep_s=lands)
+            short_steps += length <= _CROSSING_STEP
+            following = self._next(node, trial, length, heading)
+            is_stuck = following is None and length < _SHORTEST_STEP
+            if is_stuck or short_steps > _MOST_SHORT_STEPS or len(run.points) > _MOST_POINTS:
+                run.beyond = trial
+                break
             if following is None:
-                if (step := length / 2) < _SHORTEST_STEP:
-                    break
+                step = length / 2
                 continue
             if (ratio := _determinant(node, following)) < 0:
                 run.crossings.append((len(run.points), node.z + (trial.z - node.z) / (1 - ratio)))
-            change = following.tangent - node.tangent
-            turning = change / length if length > _CROSSING_STEP else 0 * change
+            change, node = following.tangent - node.tangent, following
+            turning = change / length * (length > _CROSSING_STEP)
             step = min(step * (1.5 if change @ change < (_TURN / 2) ** 2 else 1), _LONGEST_STEP)
-            node = following
             run.points.append(node.z)
-        return run
+            run.steepest = max(run.steepest, node.steepness)
+        return node
 
     def slide(self, start: FloatArray, goal: FloatArray) -> list[FloatArray] | None:
         """Return the points of a self-motion from one point to another, if this finds one."""
@@ -143,26 +166,29 @@ class Tracker:
         return [*points, goal]
 
     def _next(
-        self, node: _Node, trial: Projected, length: float, way: float, posture: FloatArray | None
+        self, node: _Node, trial: Projected, length: float, heading: _Heading
     ) -> _Node | None:
         """Return the node that a step reached, or None if the step must be shorter."""
         moved = trial.z - node.z
-        near = moved @ moved <= (3 * length) ** 2 and way * moved[-1] > 0
+        near = moved @ moved <= (3 * length) ** 2 and heading.way * moved[-1] > 0
         if not (trial.miss <= LARGEST_MISS and near and self.is_inside(trial.z)):
             return None
-        following = self._node(trial, way, posture)
+        following = self._node(trial, heading)
         change = following.tangent - node.tangent
         is_plain = change @ change <= _TURN**2 and _determinant(node, following) > 0
-        return following if is_plain or length <= _CROSSING_STEP else None
+        # At the edge of the workspace, the way on leads back.
+        is_short = length <= _CROSSING_STEP and following.tangent @ node.tangent > 0
+        is_last = trial.z[-1] == heading.end and following.steepness > _FOLD
+        return following if is_plain or is_short or is_last else None
 
-    def _node(self, point: Projected, way: float, posture: FloatArray | None) -> _Node:
+    def _node(self, point: Projected, heading: _Heading) -> _Node:
         """The tangent moves the joints least for its progress, but for what spare joints add."""
         matrix = point.matrix * self._movable
         left, sizes, right = np.linalg.svd(matrix)
         null = right[np.count_nonzero(sizes > _NULL) :]
-        tangent = way * (null[:, -1] @ null)
+        tangent = heading.way * (null[:, -1] @ null)
         tangent /= max(np.sqrt(tangent @ tangent), 1e-100)
-        if self.is_redundant and (wish := self._wish(point.z[:-1], posture)).any():
+        if self.is_redundant and (wish := self._wish(point.z[:-1], heading.posture)).any():
             basis = self.self_motions(matrix)
             tangent += basis[:, :-1] @ wish @ basis * abs(tangent[-1])
             tangent /= max(np.sqrt(tangent @ tangent), 1e-100)

@@ -60,15 +60,16 @@ def simulated_arms() -> None:
 def an_hour() -> None:
     """Print the peak memory of the command on a CSV file of an hour at 1 kHz."""
     robot = Robot.load("panda")
-    real, motion = altered(robot, 0), waves(robot, 0)
-    flaws = Flaws(position_noise=1e-5, torque_noise=0.05)
-    joints = range(1, robot.dof + 1)
+    real, joints = altered(robot, 0), range(1, robot.dof + 1)
+    run = recorded(real, waves(robot, 0), 120, Flaws(position_noise=1e-5, torque_noise=0.05))
+    rows = [",".join(map(str, row)) for row in np.hstack((run.q, run.tau)).round(6).tolist()]
     with tempfile.TemporaryDirectory() as folder:
         with open(path := Path(folder, "hour.csv"), "w") as stream:
-            print("t", *(f"{x}{k}" for x in ("q", "tau") for k in joints), sep=",", file=stream)
-            for start in range(0, 3600, 20):
-                part = recorded(real, motion, 20, flaws, start)
-                np.savetxt(stream, np.column_stack((part.t, part.q, part.tau)), "%.6f", ",")
+            print(
+                "t [ms]", *(f"{x}{k}" for x in ("q", "tau") for k in joints), sep=",", file=stream
+            )
+            for first in range(0, 30 * 121_000, 121_000):  # The same run, after a second's pause.
+                stream.writelines(f"{t},{row}\n" for t, row in enumerate(rows, first))
         start, output = time.perf_counter(), Path(folder, "fitted.yaml")
         command = [sys.executable, "-m", "robot_dynamics", "identify", "panda", path, "-o", output]
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)

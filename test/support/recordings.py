@@ -79,9 +79,9 @@ class Flaws:
     spikes: int = 0
 
 
-def recorded(robot, motion, duration, flaws, start=0):
-    random, count = np.random.default_rng(start), round(duration * flaws.rate)
-    t = start + (np.arange(count) + flaws.clock_jitter * random.uniform(-1, 1, count)) / flaws.rate
+def recorded(robot, motion, duration, flaws):
+    random, count = np.random.default_rng(0), round(duration * flaws.rate)
+    t = (np.arange(count) + flaws.clock_jitter * random.uniform(-1, 1, count)) / flaws.rate
     q, qd, qdd = motion(t)
     tau = drive_torque(robot, q, qd, qdd)
     q = q + flaws.position_noise * random.normal(size=q.shape)

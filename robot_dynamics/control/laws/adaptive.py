@@ -14,6 +14,8 @@ _LIGHTEST = 0.5
 """Of the robot's own mass matrix, the least that the feedback takes it to be."""
 _FOLLOWING = 0.5
 """Of the bandwidth, how fast the feedback's mass matrix may grow by as much as it is."""
+_STRIDE = 0.19
+"""Smaller steps are saved up, since each takes as long as the rest of the law."""
 
 
 class Adaptive(ComputedTorque):
@@ -43,16 +45,14 @@ class Adaptive(ComputedTorque):
 
     def __call__(self, robot: Robot, state: State, reference: Sample) -> FloatArray:
         if self._estimator is None or self._estimator.robot is not robot:
-            self._estimator, self._relative_mass = (
-                Estimator(robot, self._adaptation),
-                np.eye(robot.dof),
-            )
+            self._estimator = Estimator(robot, self._adaptation)
+            self._mass = _FeedbackMass(self._estimator)
         estimator, bandwidth = self._estimator, float(np.sqrt(self._tune(robot, state.dt).kp[0]))
         lag = reference.qd - state.qd
         sliding = lag + bandwidth * (reference.q - state.q)
         columns = estimator.sliding_columns(state, sliding, reference)
         own_mass = robot.mass_matrix(state.q)
-        mass = self._feedback_mass(own_mass, estimator.added_mass(state.q), bandwidth * state.dt)
+        mass = self._mass.at(state.q, own_mass, _FOLLOWING * bandwidth * state.dt)
         estimator.observe(state, bandwidth, mass)
         # With the robot's own parameters, the law is computed torque plus C s.
         torque = super().__call__(robot, state, reference)
@@ -63,17 +63,24 @@ class Adaptive(ComputedTorque):
         estimator.applied = np.clip(torque, -self._effort_limits, self._effort_limits)
         return torque
 
-    def _feedback_mass(self, own: FloatArray, added: FloatArray, step: float) -> FloatArray:
-        """Return a mass matrix that is a step nearer to own + added than the last one was."""
-        root = np.linalg.cholesky(own + 1e-9 * np.trace(own) * np.eye(len(own)))
-        wanted = np.eye(len(own)) + _between(root, added)
-        last_root = np.linalg.cholesky(self._relative_mass)
-        ratios = _clipped(_between(last_root, wanted), 0, 2)
-        nearer = last_root @ ratios @ last_root.T - self._relative_mass
-        self._relative_mass = _clipped(
-            self._relative_mass + min(_FOLLOWING * step, 1) * nearer, _LIGHTEST, np.inf
-        )
-        return root @ self._relative_mass @ root.T
+
+class _FeedbackMass:
+    """The mass matrix that the feedback uses, kept relative to the robot's own."""
+
+    def __init__(self, estimator: Estimator) -> None:
+        self._estimator, self._relative, self._due = estimator, np.eye(estimator.robot.dof), 0.0
+
+    def at(self, q: FloatArray, own: FloatArray, share: float) -> FloatArray:
+        """Return it after it has gone a share of the way to the estimate, in strides."""
+        root = np.linalg.cholesky(own + 1e-9 * own.trace() * np.eye(len(own)))
+        self._due += share
+        if self._due >= _STRIDE:
+            wanted = np.eye(len(own)) + _between(root, self._estimator.added_mass(q))
+            last_root = np.linalg.cholesky(self._relative)
+            near = last_root @ _clipped(_between(last_root, wanted), 0, 2) @ last_root.T
+            moved = self._relative + min(self._due, 1) * (near - self._relative)
+            self._relative, self._due = _clipped(moved, _LIGHTEST, np.inf), 0.0
+        return root @ self._relative @ root.T
 
 
 def _between(root: FloatArray, matrix: FloatArray) -> FloatArray:

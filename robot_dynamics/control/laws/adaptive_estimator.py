@@ -101,11 +101,8 @@ class Estimator:
         # Noise among the columns would draw the inertias toward zero for as long as the arm rests.
         noisy = self._inertial(q, self._acceleration.mere_noise())
         unsure = _MODEL_ERROR**2 + np.square(_NOISE_MARGIN * self._acceleration.noise)
-        variances = (
-            (np.square(mass) @ unsure + np.square(self._sticking(qd)))
-            * 2
-            / (share * self._adaptation)
-        )
+        doubts = np.square(mass) @ unsure + np.square(self._sticking(qd))
+        variances = doubts * 2 / (share * self._adaptation)  # Filtered samples are not independent.
         self._correct(self._columns - self._with_losses(noisy, 0 * qd), variances, state.dt)
 
     def _sticking(self, qd: FloatArray) -> FloatArray:
@@ -115,10 +112,12 @@ class Estimator:
 
     def _correct(self, columns: FloatArray, variances: FloatArray, dt: float) -> None:
         pull = self._gain @ columns.T
-        correction = np.linalg.solve(columns @ pull + np.diag(variances), pull.T).T
+        correction = pull @ np.linalg.inv(columns @ pull + np.diag(variances))
         self._change(correction @ (self._missed - self._columns @ self.changes))
-        gain = self._gain - correction @ pull.T
-        self._gain = (gain + gain.T) / 2 + min(dt / _MEMORY, 1) * (np.eye(len(gain)) - gain)
+        forgotten = min(dt / _MEMORY, 1)
+        self._gain -= correction @ pull.T
+        self._gain = (self._gain + self._gain.T) * ((1 - forgotten) / 2)
+        self._gain.flat[:: len(self._gain) + 1] += forgotten
 
     def _inertial(self, q: FloatArray, qdd: FloatArray) -> FloatArray:
         """Return the regressor of M qdd."""
@@ -129,7 +128,7 @@ class Estimator:
         return np.hstack((regressor * self._expected, *losses))
 
     def _change(self, step: FloatArray) -> None:
-        self.changes = np.clip(self.changes + step, -_LARGEST, _LARGEST)
+        self.changes = np.minimum(np.maximum(self.changes + step, -_LARGEST), _LARGEST)
 
 
 def _expected_changes(robot: Robot) -> FloatArray:

@@ -72,6 +72,10 @@ class Cell(Arm):
     def start_arm(self, ros):
         start = {"initial_positions": floats(RIGHT), "rate": 250}
         super().__init__(ros, "gripper_arm", simulator=start)
+        # On a busy machine, miss some states rather than fall ever further behind them.
+        (every,) = (s for s in ros.probe.subscriptions if s.topic_name == "/joint_states")
+        ros.probe.destroy_subscription(every)
+        ros.probe.create_subscription(JointState, "joint_states", self.states.append, 20)
 
     def reset(self):
         """Empty the scene, and take the arm to RIGHT."""

@@ -11,6 +11,7 @@ pymoveit2 = pytest.importorskip("pymoveit2")
 import rclpy  # noqa: E402
 from moveit_msgs.msg import MoveItErrorCodes as Codes  # noqa: E402
 from pymoveit2.robot_description import RobotDescription  # noqa: E402
+from rclpy.action import ActionClient  # noqa: E402
 from rclpy.executors import SingleThreadedExecutor  # noqa: E402
 from support.planner import LEFT, POST, RIGHT, ROBOT, Cell, coal_finds_free, pose_at  # noqa: E402
 from support.ros import TIMEOUT  # noqa: E402
@@ -48,11 +49,14 @@ def moveit(cell, request):
     options = description.moveit2_kwargs() | {"use_move_group_action": getattr(request, "param", 0)}
     with pymoveit2.MoveIt2(cell.client, **options) as client:
         cell.ros.wait_until(lambda: client.joint_state and client.update_planning_scene(), "it")
+        actions = [each for each in cell.client.waitables if isinstance(each, ActionClient)]
+        cell.ros.wait_until(lambda: all(each.server_is_ready() for each in actions), "the actions")
         yield client
 
 
 def executed(cell, moveit):
-    succeeded = moveit.wait_until_executed(timeout_sec=TIMEOUT)
+    cell.ros.wait_until(lambda: moveit.query_state().name == "IDLE", "the end of the move")
+    succeeded = moveit.wait_until_executed()
     cell.catch_up()
     return succeeded
 

@@ -35,7 +35,6 @@ CONTROLLERS = {
 }
 PARAMETERS = {
     "controller_manager": {"update_rate": 100} | {n: {"type": t} for n, t in CONTROLLERS.items()},
-    "states": {"joints": ROBOT.joint_names, "interfaces": ["position", "velocity"]},
     "arm": {
         "joints": DRIVEN,
         "command_interfaces": ["position"],
@@ -60,7 +59,8 @@ class RealCell(Cell):
         return relative
 
     def start_arm(self, ros):
-        self.ros, self.states = ros, ros.subscribe(JointState, "joint_states", 10_000)
+        self.ros, self.states = ros, []
+        ros.probe.create_subscription(JointState, "joint_states", self._keep, 20)
         file = ros.folder / "controllers.yaml"
         file.write_text(yaml.dump({n: {"ros__parameters": p} for n, p in PARAMETERS.items()}))
         self._description = ros.probe.create_publisher(String, "robot_description", LATCHED)
@@ -76,6 +76,12 @@ class RealCell(Cell):
         request = manager.SwitchController.Request(strictness=2, **fields)
         request.timeout.sec = 30
         assert self._manage(manager.SwitchController, "switch", request=request)
+
+    def _keep(self, state):
+        """The broadcaster has an order of its own."""
+        positions = dict(zip(state.name, state.position, strict=True))
+        self.states.append(joints(map(positions.get, ROBOT.joint_names)))
+        self.states[-1].header = state.header
 
     def _manage(self, kind, verb, **fields):
         return self.ros.call(kind, f"controller_manager/{verb}_controller", **fields).ok

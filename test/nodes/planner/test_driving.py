@@ -69,6 +69,7 @@ class Rig:
         self.controller = Controller(latency, scale)
         self.keeper = Keeper(first_world(ROBOT, self.settings))
         self.arm = Arm(ROBOT, self.controller, self.settings)
+        self.arm.clock = lambda: self.controller.now
         self.director = Director(self.arm, self.keeper, self._problem, self.settings)
         self.run(0.2)
 
@@ -151,6 +152,22 @@ def test_at_full_speed_it_stops_for_an_obstacle_and_goes_around(latency, scale):
     assert rig.finish(job) is Outcome.REACHED, job.message
     assert rig.is_free() and rig.controller.q == pytest.approx(LEFT, abs=0.01)
     assert rig.use_of_limits()[0] < 1
+
+
+def test_a_planner_that_is_held_up_while_it_stops_the_arm_causes_no_jump():
+    rig = Rig()
+    job = rig.submit(LEFT)
+    rig.until(lambda: rig.controller.q[0] > -1.0)
+    delays = iter([0, 0, 40])
+
+    def clock():
+        for _ in range(next(delays, 0)):
+            rig.controller.step()
+        return rig.controller.now
+
+    rig.arm.clock = clock
+    rig.director.stop("Canceled.")
+    assert rig.finish(job) is Outcome.CANCELED and max(rig.use_of_limits()) < 1.02
 
 
 def test_an_obstacle_behind_the_arm_does_not_stop_it():

@@ -1,5 +1,6 @@
 """The arm behind a trajectory controller: start it, change its course, and stop it."""
 
+import time
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
@@ -21,6 +22,7 @@ from robot_dynamics.robot import Robot
 LEAD = 0.08
 """A new course keeps to the old one this long (s), in which it has to reach the controller."""
 
+_LONGEST_LEAD = 0.5
 _SAME_PLACE = 1e-3
 _SHORTEST_HALT = 0.2
 
@@ -51,7 +53,8 @@ class Arm:
         self.controller, self.history = controller, History(robot, controller.driven)
         self.run: Run | None = None
         self._robot, self._settings = robot, settings
-        self._last_end = self.history.q
+        self.clock: Callable[[], float] = time.monotonic
+        self._last_end, self._observed = self.history.q, 0.0
 
     @property
     def resting_place(self) -> FloatArray:
@@ -68,6 +71,7 @@ class Arm:
     def observe(self, stamp: int, q: FloatArray) -> None:
         """Take a state, and stop an arm that has left its course."""
         self.history.add(stamp, q)
+        self._observed = self.clock()
         if run := self.run:
             run.observe(self.history, self._settings, self._robot.joint_names)
             if run.outcome is not None:
@@ -79,12 +83,22 @@ class Arm:
         """Run a course from rest, with stamp 0: no delay can make the controller skip a part."""
         return self._send(Run(course, self.history.stamp, Kind.MOVE), course.points, 0)
 
-    def continuation(self, then: Callable[[float], Trajectory], lead: float = LEAD) -> Course:
-        """Return the running course from where the arm is, and after `lead`, `then(its time)`."""
+    def continuation(self, then: Callable[[float], Trajectory], unseen: float = 0.0) -> Course:
+        """Return the running course from where the arm is, and a little later `then(its time)`.
+
+        If that moment is nearly past once this is worked out, it takes a later one: a controller
+        would jump back to a course that has parted from the running one.
+        """
         assert self.run is not None
-        motion, now = self.run.course.motion, self.run.progress
-        switch = min(now + lead, motion.duration)
-        return Course.through(Chained(part_of(motion, now, switch), then(switch)))
+        motion, now, most = self.run.course.motion, self.run.progress, _LONGEST_LEAD + unseen
+        lead = min(LEAD + max(self.clock() - self._observed, unseen), most)
+        while True:
+            switch = min(now + lead, motion.duration)
+            course = Course.through(Chained(part_of(motion, now, switch), then(switch)))
+            age = self.clock() - self._observed
+            if age + LEAD / 2 <= lead or lead == most:
+                return course
+            lead = min(LEAD + 2 * age, most)
 
     def switch(self, course: Course, kind: Kind) -> Run:
         """Change to a continuation.
@@ -103,7 +117,7 @@ class Arm:
         """Stop a move on its path. It may have gone on for `unseen` s since the last state."""
         if self.run and self.run.kind is Kind.MOVE:
             motion = self.run.course.motion
-            stop = self.continuation(lambda at: brake_along(self._robot, motion, at), LEAD + unseen)
+            stop = self.continuation(lambda at: brake_along(self._robot, motion, at), unseen)
             self.switch(stop, Kind.STOP)
 
     def stop_unseen(self, seconds: float, message: str) -> None:

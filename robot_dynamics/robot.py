@@ -4,22 +4,23 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robot_dynamics.algorithms.analytic_jacobian import analytic_jacobian
 from robot_dynamics.algorithms.regressor import parameters
 from robot_dynamics.codegen import choose_backend
+from robot_dynamics.codegen.shortcut import shortcut
 from robot_dynamics.compiled import Compiled
+from robot_dynamics.differential.analytic_jacobian import analytic_jacobian
 from robot_dynamics.differential.singularity import RANK_TOLERANCE, Singularity
 from robot_dynamics.differential.velocity_ik import DEFAULT_DAMPING
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning
 from robot_dynamics.geometry.shaped import OneTarget, TargetBatch, VectorBatch
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.ik.goal import DEFAULT_TOLERANCE
-from robot_dynamics.ik.result import IKResult
+from robot_dynamics.ik.result import IKArrays, IKResult
 from robot_dynamics.ik.solver import DEFAULT_TIMEOUT, Keywords, Options
 from robot_dynamics.kernels.base import OnDemand
 from robot_dynamics.kernels.load import GRAVITY, payload_vector
@@ -47,6 +48,8 @@ class Robot:
     arrays and is safe across threads. Bad input raises `RobotDynamicsError`.
     """
 
+    __slots__ = ("__dict__", "__weakref__", "_shortcuts")
+
     def __init__(self, model: Model, backend: str | None = None) -> None:
         if not isinstance(model, Model):
             raise RobotDynamicsError(f"use Robot.load({model!r:.80}) to read a robot.")
@@ -64,6 +67,7 @@ class Robot:
         # A call takes a few hundred nanoseconds, so each look-up that is spared shows.
         self._kinematics, self._dynamics = compiled.kinematics, compiled.dynamics
         self._load = compiled.load
+        self._shortcuts = OnDemand(lambda find: find(compiled))
 
     @classmethod
     def load(
@@ -274,6 +278,7 @@ class Robot:
         """Return the robot as URDF, with a generated body where it has none."""
         return to_urdf(self._model)
 
+    @shortcut(lambda compiled: (compiled.kinematics.pose[None],))
     def forward_kinematics(self, q: ArrayLike, frame: str | None = None) -> FloatArray:
         """Return the frame's pose in the base frame, (4, 4)."""
         try:
@@ -286,6 +291,7 @@ class Robot:
         """Return the poses of all `frame_names` in the base frame, (frames, 4, 4)."""
         return self._kinematics.frame_poses(q)
 
+    @shortcut(lambda compiled: (compiled.kinematics.jacobian[None],))
     def jacobian(
         self,
         q: ArrayLike,
@@ -391,6 +397,17 @@ class Robot:
         respect_limits: bool = ...,
         **options: "Unpack[Keywords]",
     ) -> IKResult | list[IKResult]: ...
+    @overload
+    def inverse_kinematics(
+        self,
+        target: ArrayLike,
+        seed: ArrayLike | None = ...,
+        all_solutions: bool = ...,
+        respect_limits: bool = ...,
+        *,
+        as_arrays: Literal[True],
+        **options: "Unpack[Keywords]",
+    ) -> IKArrays: ...
     def inverse_kinematics(
         self,
         target: ArrayLike,
@@ -405,44 +422,54 @@ class Robot:
         position_tolerance: float = DEFAULT_TOLERANCE,
         orientation_tolerance: float = DEFAULT_TOLERANCE,
         timeout: float = DEFAULT_TIMEOUT,
-    ) -> IKResult | list[IKResult]:
+        as_arrays: bool = False,
+    ) -> IKResult | list[IKResult] | IKArrays:
         """Return an `IKResult` for a pose, (4, 4), or a position, (3,); for a batch, a list.
 
         With `approach_axis`, only that axis of the frame has to match the pose. With a position
         and `approach`, that axis (by default z) has to point along `approach` in the base frame.
         `all_turns` adds every whole turn of a joint that is inside its limits. `timeout` is in
-        seconds of wall-clock time, for each target.
+        seconds of wall-clock time, for each target. `as_arrays` gives one `IKArrays` for a batch.
         """
+        tolerances = position_tolerance, orientation_tolerance
         options = Options(
-            frame=frame,
-            all_solutions=all_solutions,
-            all_turns=all_turns,
-            respect_limits=respect_limits,
-            position_tolerance=position_tolerance,
-            orientation_tolerance=orientation_tolerance,
-            timeout=timeout,
+            frame, all_solutions, all_turns, respect_limits, tolerances, timeout, as_arrays
         )
         return self._compiled.ik.solve(target, seed, approach, approach_axis, options)
 
+    @shortcut(lambda compiled: (compiled.dynamics.inverse_dynamics, compiled.load))
     def inverse_dynamics(
-        self, q: ArrayLike, qd: ArrayLike, qdd: ArrayLike, wrenches: Wrenches | None = None
+        self,
+        q: ArrayLike,
+        qd: ArrayLike,
+        qdd: ArrayLike,
+        wrenches: Wrenches | None = None,
+        *,
+        out: FloatArray | None = None,
     ) -> FloatArray:
         """Return the torques M qdd + C qd + G - J^T wrench, with armature and without friction.
 
         `wrenches` gives, by frame, the (force, moment) on the robot at the frame's origin, in
-        base axes.
+        base axes. The result goes into the array `out`, if there is one.
         """
         if wrenches is None:
-            return self._dynamics.inverse_dynamics(q, qd, qdd, self._load)
-        return self._pushed(self._dynamics.inverse_dynamics_with, wrenches, q, qd, qdd)
+            return self._dynamics.inverse_dynamics(q, qd, qdd, self._load, out=out)
+        return self._pushed(self._dynamics.inverse_dynamics_with, wrenches, q, qd, qdd, out=out)
 
+    @shortcut(lambda compiled: (compiled.dynamics.forward_dynamics, compiled.load))
     def forward_dynamics(
-        self, q: ArrayLike, qd: ArrayLike, tau: ArrayLike, wrenches: Wrenches | None = None
+        self,
+        q: ArrayLike,
+        qd: ArrayLike,
+        tau: ArrayLike,
+        wrenches: Wrenches | None = None,
+        *,
+        out: FloatArray | None = None,
     ) -> FloatArray:
         """Return the accelerations that the torques cause: the inverse of `inverse_dynamics`."""
         if wrenches is None:
-            return self._dynamics.forward_dynamics(q, qd, tau, self._load)
-        return self._pushed(self._dynamics.forward_dynamics_with, wrenches, q, qd, tau)
+            return self._dynamics.forward_dynamics(q, qd, tau, self._load, out=out)
+        return self._pushed(self._dynamics.forward_dynamics_with, wrenches, q, qd, tau, out=out)
 
     def joint_reactions(
         self, q: ArrayLike, qd: ArrayLike, qdd: ArrayLike, wrenches: Wrenches | None = None
@@ -454,6 +481,7 @@ class Robot:
         given = {} if wrenches is None else wrenches
         return self._pushed(self._dynamics.joint_reactions_with, given, q, qd, qdd)
 
+    @shortcut(lambda compiled: (compiled.dynamics.mass_matrix, compiled.load))
     def mass_matrix(self, q: ArrayLike) -> FloatArray:
         """Return M(q), (dof, dof), armature included."""
         return self._dynamics.mass_matrix(q, self._load)
@@ -462,6 +490,7 @@ class Robot:
         """Return C(q, qd) in its Christoffel form, for which dM/dt - 2C is skew-symmetric."""
         return self._dynamics.coriolis_matrix(q, qd, self._load)
 
+    @shortcut(lambda compiled: (compiled.dynamics.gravity_torque, compiled.load))
     def gravity_torque(self, q: ArrayLike) -> FloatArray:
         """Return G(q), the torques that hold the robot still."""
         return self._dynamics.gravity_torque(q, self._load)
@@ -515,13 +544,15 @@ class Robot:
         """Return the moving links' potential energy in J, zero at the base frame's origin."""
         return self._dynamics.potential_energy(q, self._load)
 
-    def _pushed(self, table: OnDemand[tuple[str, ...]], wrenches: Wrenches, *state: Any) -> Any:
+    def _pushed(
+        self, table: OnDemand[tuple[str, ...]], wrenches: Wrenches, *state: Any, out: Any = None
+    ) -> Any:
         if not isinstance(wrenches, Mapping) or len(wrenches) > _MOST_WRENCHES:
             raise RobotDynamicsError(
                 f"wrenches must map up to {_MOST_WRENCHES} frames' names to (force, moment), such "
                 f"as {{{self.frame_names[-1]!r}: [0, 0, -10, 0, 0, 0]}}, not {wrenches!r:.80}."
             )
-        return table[tuple(wrenches)](*state, self._load, *wrenches.values())
+        return table[tuple(wrenches)](*state, self._load, *wrenches.values(), out=out)
 
 
 def _after_warning(model: Model) -> Model:

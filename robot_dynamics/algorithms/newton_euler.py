@@ -1,11 +1,12 @@
 """Recursive Newton-Euler: accelerations outward, then forces and moments inward."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from robot_dynamics.algorithms.forward_kinematics import body_poses
 from robot_dynamics.algorithms.placement import Placement, axis_row, joint_rate, placements
+from robot_dynamics.algorithms.regrouping import regrouped_inertias
 from robot_dynamics.geometry.inertia import SpatialInertia
 from robot_dynamics.geometry.vectors import Matrix, Vector, cross, skew, vector, zeros
 from robot_dynamics.model.bodies import BASE, Body
@@ -39,7 +40,8 @@ def inverse_dynamics(
 ) -> Vector:
     """Return the joint torques (N m, or N): M qdd + C qd + G - J^T wrench, armature included."""
     torque = zeros(model.dof)
-    carried = _carried_wrenches(model, q, qd, qdd, gravity, wrenches or {})
+    inertias = regrouped_inertias(model)
+    carried = _carried_wrenches(model, inertias, (q, qd, qdd), gravity, wrenches or {})
     for body, wrench in zip(model.bodies, carried, strict=True):
         rotor = body.joint.armature * joint_rate(body, qdd)
         torque[body.coordinate] += body.multiplier * (wrench[axis_row(body)] + rotor)
@@ -61,7 +63,8 @@ def joint_reactions(
     wrenches: Wrenches | None = None,
 ) -> Matrix:
     """Return (dof, 6): the force and moment on each joint's child link, in that link's frame."""
-    carried = _carried_wrenches(model, q, qd, qdd, gravity, wrenches or {})
+    inertias = [body.inertia for body in model.bodies]
+    carried = _carried_wrenches(model, inertias, (q, qd, qdd), gravity, wrenches or {})
     reactions = zeros(model.dof, 6)
     for row, joint in enumerate(model.coordinates):
         child = model.frame(joint.child)
@@ -70,15 +73,20 @@ def joint_reactions(
 
 
 def _carried_wrenches(
-    model: Model, q: Vector, qd: Vector, qdd: Vector, gravity: Vector, external: Wrenches
+    model: Model,
+    inertias: Sequence[SpatialInertia],
+    state: tuple[Vector, Vector, Vector],
+    gravity: Vector,
+    external: Wrenches,
 ) -> list[Vector]:
     """Return the wrench that each body takes from its parent, in the body's frame."""
+    q, qd, qdd = state
     placed = placements(model, q)
     motions = {BASE: _Motion(zeros(3), zeros(3), -gravity)}
     wrenches = []
     for index, body in enumerate(model.bodies):
         motions[index] = _move(body, placed[index], motions[body.parent], qd, qdd)
-        wrenches.append(_inertial_wrench(body.inertia, motions[index]))
+        wrenches.append(_inertial_wrench(inertias[index], motions[index]))
     for name, wrench in external.items():
         frame = model.frame(name)
         if frame.body != BASE:

@@ -1,8 +1,8 @@
 """Turn a plain function of scalars into compiled code. Nothing here knows about robots.
 
-Start with `kernel`. A function is traced (`graph`, `control_flow`) into a `program`, which a
-printer writes as C or Python. `compiler` builds the C, `cache` keeps it, and runtime.c calls it.
-`standalone` prints programs for use without this package.
+Start with `kernel`. A function is traced (`graph`, `control_flow`) into a `program`, which
+`c_source` or `python_printer` prints. `compiler` builds the C, `cache` keeps it, and runtime.c
+calls it. `standalone` prints programs for use without this package.
 """
 
 from robot_dynamics.codegen.arguments import Input

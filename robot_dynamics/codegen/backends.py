@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from robot_dynamics.codegen import compiler, python_printer
-from robot_dynamics.codegen.c_printer import c_source
+from robot_dynamics.codegen.c_source.printer import c_source
 from robot_dynamics.codegen.program import Program
 from robot_dynamics.geometry.vectors import FloatArray
 
@@ -60,17 +60,18 @@ class Backend:
 class CompiledBackend(Backend):
     """Vector lanes and all cores for a batch, with the GIL released."""
 
-    def __init__(self, program: Program, finite_only: bool) -> None:
+    def __init__(self, program: Program, finite_only: bool, as_tables: bool = False) -> None:
         super().__init__(program, finite_only)
+        self._source = c_source(program, as_tables)
         self._runtime = compiler.runtime()
-        self.address = compiler.kernel_address(c_source(program), in_lanes=False)
+        self.address = compiler.kernel_address(self._source, in_lanes=False)
 
     @cached_property
     def _lanes_address(self) -> int | None:
         if self._has_loops:
             return None
         try:
-            return compiler.kernel_address(c_source(self._program), in_lanes=True)
+            return compiler.kernel_address(self._source, in_lanes=True)
         except compiler.CompilerUnavailable:
             return None
 
@@ -150,7 +151,9 @@ class PythonBackend(Backend):
         shapes = self._program.input_shapes
         outputs = list(zip(self._output_spans, self._program.output_shapes, strict=True))
 
-        def call(*arguments: Any) -> Any:
+        def call(*arguments: Any, out: FloatArray | None = None) -> Any:
+            if out is not None:
+                return fallback(*arguments, out=out)
             values: list[float] = []
             for value, shape in zip(arguments, shapes, strict=True):
                 if type(value) is np.ndarray and value.shape == shape and value.dtype == float:

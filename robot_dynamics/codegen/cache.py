@@ -16,8 +16,8 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
-from robot_dynamics.codegen.trust import why_untrusted
 from robot_dynamics.errors import RobotDynamicsWarning
+from robot_dynamics.trust import why_untrusted
 
 _MOST_ENTRIES = 4000
 

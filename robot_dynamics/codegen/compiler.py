@@ -42,7 +42,14 @@ def kernel_address(source: str, in_lanes: bool) -> int:
 def runtime() -> ModuleType:
     """Return the extension module built from runtime.c."""
     source = f"/* NumPy {np.__version__} */\n" + _text("lanes.h") + _text("runtime.c")
-    return extension("robot_dynamics_runtime", source, ["-O3", f"-I{np.get_include()}"])
+    return extension(
+        "robot_dynamics_runtime", source, ["-O2", "-fno-plt", "-DNDEBUG", f"-I{np.get_include()}"]
+    )
+
+
+def loaded_runtime() -> ModuleType | None:
+    """Return that module if a kernel has needed it, without building it."""
+    return runtime() if runtime.cache_info().currsize else None
 
 
 def extension(name: str, source: str, flags: Sequence[str]) -> ModuleType:

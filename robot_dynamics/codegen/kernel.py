@@ -13,6 +13,7 @@ from robot_dynamics.codegen.arguments import Input, as_tables
 from robot_dynamics.codegen.backends import Backend, CompiledBackend, PythonBackend
 from robot_dynamics.codegen.compiler import CompilerUnavailable
 from robot_dynamics.codegen.program import Program, trace
+from robot_dynamics.codegen.tiers import LONGEST_COMPILED_AT_ONCE, TieredBackend
 from robot_dynamics.errors import RobotDynamicsError, RobotDynamicsWarning, unknown_name
 from robot_dynamics.geometry.vectors import FloatArray
 
@@ -32,7 +33,8 @@ class Kernel:
     """`function`, traced and built.
 
     The function takes an array or a scalar for each input, and returns one or a tuple of them.
-    `call` takes the same, with any leading dimensions, and returns new arrays.
+    `call` takes the same, with any leading dimensions, and returns new arrays. A single result
+    goes into the array `out`, if that keyword is given.
 
     With `explain`, every value must be finite. A bad argument is then an error, and for a bad
     result `explain` gets that state's arguments and returns the message. Without it, NaN and
@@ -55,7 +57,7 @@ class Kernel:
     @property
     def is_compiled(self) -> bool:
         """Whether it runs as C."""
-        return isinstance(self._backend, CompiledBackend)
+        return not isinstance(self._backend, PythonBackend)
 
     @property
     def address(self) -> int:
@@ -76,14 +78,19 @@ class Kernel:
             if row >= 0:
                 raise self._error([run[row], *arrays], run_tables, row)
 
-    def _call_batch(self, *arguments: Any) -> Any:
+    def _call_batch(self, *arguments: Any, out: FloatArray | None = None) -> Any:
         arrays = [spec.batch(x) for spec, x in zip(self._inputs, arguments, strict=True)]
         batch, tables = as_tables(self._inputs, arrays)
         rows, shapes = math.prod(batch), self._program.output_shapes
-        outputs = [np.empty(batch + shape) for shape in shapes]
+        if out is not None and _can_hold(out, batch + shapes[0], arrays):
+            outputs = [out]
+        else:
+            outputs = [np.empty(batch + shape) for shape in shapes]
         tables += [a.reshape(rows, math.prod(s)) for a, s in zip(outputs, shapes, strict=True)]
         if (row := self._backend.run(tables)) >= 0:
             raise self._error(arrays, tables, row)
+        if out is not None and out is not outputs[0]:
+            out[...], outputs = outputs[0], [out]
         results = tuple(output if output.ndim else float(output) for output in outputs)
         return results if self._program.returns_tuple else results[0]
 
@@ -97,10 +104,22 @@ class Kernel:
         return RobotDynamicsError(self._explain(*state))
 
 
+def _can_hold(out: Any, shape: tuple[int, ...], arguments: Sequence[FloatArray]) -> bool:
+    """Refuse an unfit array, and return whether a kernel can write to it while it runs."""
+    is_array = isinstance(out, np.ndarray)
+    if not (is_array and out.shape == shape and out.dtype == float and out.flags.writeable):
+        given = f"{out.dtype} of shape {out.shape}" if is_array else f"{out!r:.80}"
+        given += ", read-only" * (is_array and not out.flags.writeable)
+        raise RobotDynamicsError(f"out must be a float64 array of shape {shape}, not {given}.")
+    is_shared = any(np.may_share_memory(out, argument) for argument in arguments)
+    return out.flags.carray and not is_shared
+
+
 def _build(program: Program, backend: str, finite_only: bool) -> Backend:
     if backend == "c":
+        is_long = sum(1 for _ in program.statements()) > LONGEST_COMPILED_AT_ONCE
         try:
-            return CompiledBackend(program, finite_only)
+            return (TieredBackend if is_long else CompiledBackend)(program, finite_only)
         except CompilerUnavailable as reason:
             warn_of_no_compiler(reason)
     return PythonBackend(program, finite_only)

@@ -1,14 +1,17 @@
 /* The one fixed extension module: it passes NumPy arrays to generated kernels. lanes.h comes first.
 
    bind() makes a function for single calls, which takes the common forms of argument itself and
-   leaves all others, and every error, to a Python fallback. run_rows() runs a batch. */
+   leaves all others, and every error, to a Python fallback. run_rows() runs a batch.
+   shortcut() makes a method that calls such a function without passing through Python. */
 #define PY_SSIZE_T_CLEAN
 #define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
 #include <Python.h>
 #include <numpy/arrayobject.h>
+#include <stddef.h>
 
 #define MOST_ARRAYS 32
 #define MOST_DIMENSIONS 4
+#define AHEAD (4 * LANES)
 
 typedef void (*scalar_kernel)(const double *, double *);
 typedef void (*lanes_kernel)(const lanes *, lanes *);
@@ -32,10 +35,23 @@ typedef struct {
 
 static PyArray_Descr *float64;
 
+/* x - x is zero unless x is infinite or NaN. The lanes are read from any address. */
 static inline int all_finite(const double *values, npy_intp count) {
-  int bad = 0;
-  for (npy_intp k = 0; k < count; k++) bad |= !(__builtin_fabs(values[k]) <= __DBL_MAX__);
-  return !bad;
+  typedef double any_lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+  if (count < LANES) {
+    double poison = 0;
+    for (npy_intp k = 0; k < count; k++) poison += values[k] - values[k];
+    return poison == 0;
+  }
+  lanes last = *(const any_lanes *)(values + count - LANES);
+  lane_bits poison = (lane_bits)(last - last);
+  for (npy_intp k = 0; k + LANES < count; k += LANES) {
+    lanes next = *(const any_lanes *)(values + k);
+    poison |= (lane_bits)(next - next);
+  }
+  long long any = 0;
+  for (int lane = 0; lane < LANES; lane++) any |= poison[lane];
+  return !any;
 }
 
 static inline int read_number(PyObject *object, double *to) {
@@ -96,19 +112,28 @@ static PyObject *new_results(const shapes *wanted, const double *values) {
   return results;
 }
 
-/* self is (bytes that hold the binding, fallback). */
-static PyObject *call(PyObject *self, PyObject *const *arguments, Py_ssize_t count) {
+/* self is (bytes that hold the binding, fallback). The one keyword is `out`. */
+static PyObject *call(PyObject *self, PyObject *const *arguments, Py_ssize_t count, PyObject *names) {
   const binding *bound = (const binding *)PyBytes_AS_STRING(PyTuple_GET_ITEM(self, 0));
-  double in[bound->in.size + 1], out[bound->out.size + 1], *to = in;
-  int usable = count == bound->in.count;
+  double in[bound->in.size + 1], *to = in;
+  int usable = count == bound->in.count && (!names || arguments[count] == Py_None);
   for (int k = 0; usable && k < count; to += bound->in.shapes[k++].size)
     usable = read_argument(arguments[k], bound->in.shapes + k, to);
-  if (usable && (!bound->finite_only || all_finite(in, bound->in.size))) {
-    bound->kernel(in, out);
-    if (!bound->finite_only || all_finite(out, bound->out.size))
-      return bound->returns_tuple ? new_results(&bound->out, out) : new_result(bound->out.shapes, out);
+  if (usable) {
+    int in_place = !bound->returns_tuple && bound->out.shapes->ndim;
+    PyObject *array = in_place ? new_array(bound->out.shapes) : NULL;
+    if (in_place && !array) return NULL;
+    double scratch[in_place ? 1 : bound->out.size + 1];
+    double *out = in_place ? PyArray_DATA((PyArrayObject *)array) : scratch;
+    if (!bound->finite_only || all_finite(in, bound->in.size)) {
+      bound->kernel(in, out);
+      if (!bound->finite_only || all_finite(out, bound->out.size))
+        return in_place ? array
+               : bound->returns_tuple ? new_results(&bound->out, out) : PyFloat_FromDouble(*out);
+    }
+    Py_XDECREF(array);
   }
-  return PyObject_Vectorcall(PyTuple_GET_ITEM(self, 1), arguments, count, NULL);
+  return PyObject_Vectorcall(PyTuple_GET_ITEM(self, 1), arguments, count, names);
 }
 
 static int read_shapes(PyObject *listed, shapes *to) {
@@ -131,7 +156,8 @@ static int read_shapes(PyObject *listed, shapes *to) {
 
 /* bind(address, input_shapes, output_shapes, finite_only, returns_tuple, fallback) */
 static PyObject *bind(PyObject *module, PyObject *arguments) {
-  static PyMethodDef method = {"kernel", (PyCFunction)(void (*)(void))call, METH_FASTCALL, NULL};
+  static PyMethodDef method = {"kernel", (PyCFunction)(void (*)(void))call,
+                               METH_FASTCALL | METH_KEYWORDS, NULL};
   binding bound = {0};
   unsigned long long address;
   PyObject *inputs, *outputs, *fallback;
@@ -187,6 +213,9 @@ static npy_intp run_in_lanes(lanes_kernel kernel, const column *columns, npy_int
       lanes value = values[k] = gather(columns[k], row);
       poison |= (lane_bits)(value - value);
     }
+    /* The next rows arrive from memory while the kernel runs. */
+    for (npy_intp k = 0; k < total; k += 2)
+      __builtin_prefetch(&CELL(columns[k], row + AHEAD + k / 2 % LANES));
     kernel(values, values + inputs);
     for (npy_intp k = inputs; k < total; k++) {
       column to = columns[k];
@@ -240,11 +269,73 @@ static PyObject *run_rows(PyObject *module, PyObject *arguments) {
   return PyLong_FromSsize_t(stopped_at);
 }
 
+/* A method. Called with `count` arguments and no keyword, it finds (kernel, *constants) under its
+   key in the dict in the object's slot, and calls that. Any other call goes to the Python function. */
+typedef struct {
+  PyObject_HEAD
+  vectorcallfunc vectorcall;
+  PyObject *function, *slot, *key;
+  Py_ssize_t count;
+} shortcut;
+
+static PyObject *call_shortcut(PyObject *object, PyObject *const *arguments, size_t flagged_count,
+                               PyObject *names) {
+  shortcut *self = (shortcut *)object;
+  Py_ssize_t count = PyVectorcall_NARGS(flagged_count) - 1;
+  if (names || count != self->count)
+    return PyObject_Vectorcall(self->function, arguments, flagged_count, names);
+  PyObject *table = Py_TYPE(self->slot)->tp_descr_get(self->slot, arguments[0], NULL);
+  if (!table) return NULL;
+  PyObject *entry = Py_XNewRef(PyDict_GetItemWithError(table, self->key));
+  if (!entry) entry = PyObject_GetItem(table, self->key); /* The table makes what it lacks. */
+  Py_DECREF(table);
+  if (!entry) return NULL;
+  PyObject *kernel = PyTuple_GET_ITEM(entry, 0), *all[MOST_ARRAYS];
+  for (Py_ssize_t k = 0; k < count; k++) all[k] = arguments[k + 1];
+  for (Py_ssize_t k = 1; k < PyTuple_GET_SIZE(entry); k++) all[count++] = PyTuple_GET_ITEM(entry, k);
+  int is_ours = PyCFunction_CheckExact(kernel) && PyCFunction_GET_FUNCTION(kernel) == (void *)call;
+  PyObject *result = is_ours ? call(PyCFunction_GET_SELF(kernel), all, count, NULL)
+                             : PyObject_Vectorcall(kernel, all, count, NULL);
+  Py_DECREF(entry);
+  return result;
+}
+
+/* To help(), inspect and pickle, it is the Python function. */
+static PyObject *get_shortcut(PyObject *self, PyObject *object, PyObject *type) {
+  if (object && object != Py_None) return PyMethod_New(self, object);
+  return Py_NewRef(((shortcut *)self)->function);
+}
+
+static PyObject *shortcut_attribute(PyObject *self, PyObject *name) {
+  return PyObject_GetAttr(((shortcut *)self)->function, name);
+}
+
+static PyTypeObject shortcut_type = {
+    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "shortcut",
+    .tp_basicsize = sizeof(shortcut),
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_VECTORCALL | Py_TPFLAGS_METHOD_DESCRIPTOR,
+    .tp_vectorcall_offset = offsetof(shortcut, vectorcall),
+    .tp_call = PyVectorcall_Call,
+    .tp_descr_get = get_shortcut,
+    .tp_getattro = shortcut_attribute};
+
+/* shortcut(function, slot, key, count). It belongs to a class, and so is never freed. */
+static PyObject *new_shortcut(PyObject *module, PyObject *arguments) {
+  shortcut *self = PyObject_New(shortcut, &shortcut_type);
+  if (!self || !PyArg_ParseTuple(arguments, "OO!On", &self->function, &PyMemberDescr_Type,
+                                 &self->slot, &self->key, &self->count))
+    return NULL;
+  Py_INCREF(arguments);
+  self->vectorcall = call_shortcut;
+  return (PyObject *)self;
+}
+
 PyMODINIT_FUNC PyInit_robot_dynamics_runtime(void) {
   static PyMethodDef methods[] = {
-      {"bind", bind, METH_VARARGS, NULL}, {"run_rows", run_rows, METH_VARARGS, NULL}, {0}};
+      {"bind", bind, METH_VARARGS, NULL}, {"run_rows", run_rows, METH_VARARGS, NULL},
+      {"shortcut", new_shortcut, METH_VARARGS, NULL}, {0}};
   static PyModuleDef module = {PyModuleDef_HEAD_INIT, "robot_dynamics_runtime", NULL, -1, methods};
   import_array();
   float64 = PyArray_DescrFromType(NPY_DOUBLE);
-  return PyModule_Create(&module);
+  return PyType_Ready(&shortcut_type) ? NULL : PyModule_Create(&module);
 }

@@ -16,6 +16,7 @@ from robot_dynamics.model.model import Model
 
 Z_AXIS = (0.0, 0.0, 1.0)
 _FARTHEST_TARGET = 1e12
+_ROUNDING = 1e-15
 _LARGEST_SEED = 1e6
 _POSITION = Input("target", (3,))
 
@@ -24,11 +25,8 @@ def checking_kernel(model: Model, backend: str) -> Call:
     """Return (pose, seed) -> both checked and broadcast, the rotation made exactly orthogonal."""
 
     def check(pose: Matrix, seed: Vector) -> tuple[Matrix, Vector]:
-        rotation = pose[:3, :3]
-        for _ in range(4):
-            rotation = rotation @ (1.5 * identity(3) - 0.5 * symmetric(rotation.T @ rotation))
-        clean = transform(rotation, pose[:3, 3])
-        clean[3, 3] = where(all_of(holds for holds, _ in _conditions(pose, seed)), 1, math.nan)
+        clean, is_valid = cleaned(pose, seed)
+        clean[3, 3] = where(is_valid, 1, math.nan)
         return clean, seed
 
     def explain(pose: FloatArray, seed: FloatArray) -> str:
@@ -38,6 +36,18 @@ def checking_kernel(model: Model, backend: str) -> Call:
     return Kernel(
         check, (Input("target", (4, 4)), joint_input(model, "seed")), backend, explain
     ).call
+
+
+def cleaned(pose: Matrix, seed: Vector) -> tuple[Matrix, Scalar]:
+    """Return the pose with an exactly orthogonal rotation, and whether both arguments are valid.
+
+    A rotation that is orthogonal already stays as it is, so cleaning twice changes nothing.
+    """
+    rotation = given = pose[:3, :3]
+    for _ in range(4):
+        rotation = rotation @ (1.5 * identity(3) - 0.5 * symmetric(rotation.T @ rotation))
+    rotation = where(_within(symmetric(given.T @ given) - identity(3), _ROUNDING), given, rotation)
+    return transform(rotation, pose[:3, 3]), all_of(holds for holds, _ in _conditions(pose, seed))
 
 
 def _conditions(pose: Matrix, seed: Vector) -> list[tuple[Scalar, str]]:

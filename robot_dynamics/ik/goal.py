@@ -13,6 +13,7 @@ from robot_dynamics.geometry.vectors import FloatArray, Vector
 from robot_dynamics.ik.chain import Chain
 
 DEFAULT_TOLERANCE = 1e-6
+_ROUNDING = 1e-5
 _NEGLIGIBLE = 1e-9
 _IGNORED = 1e-30
 
@@ -26,6 +27,15 @@ class Goal:
     respect_limits: bool = True
     position_tolerance: float = DEFAULT_TOLERANCE
     orientation_tolerance: float = DEFAULT_TOLERANCE
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether it accepts more than rounding, so that a list of exact solutions proves nothing.
+
+        Joint positions within such tolerances may lie far from every exact solution.
+        """
+        orientation = 0 if self.position_only else self.orientation_tolerance
+        return max(self.position_tolerance, orientation) > _ROUNDING
 
     def constrained_rows(self, pose: FloatArray, jacobian: FloatArray) -> FloatArray:
         """Return the Jacobian without the motions that this goal leaves free."""

@@ -10,6 +10,7 @@ from robot_dynamics.ik.methods import Task
 from robot_dynamics.ik.result import IKResult, IKStatus
 from robot_dynamics.ik.solutions.grading import (
     BEYOND_LIMITS,
+    EXACT,
     EXACT_ERROR,
     GRADE,
     JOINTS,
@@ -66,9 +67,14 @@ class HardCase:
         self._complete = not doubt
         if not self._complete and not self._shortfall:
             self._resolve_doubt()
+        if self._task.goal.is_loose and self._rows[0, GRADE] != EXACT:
+            self._complete = False
+            if self._wants_all and not self._shortfall:
+                self._spread(ROUND)
         if not self._solved:
             if self._rows[0, GRADE] == BEYOND_LIMITS:
-                self._add(self._task.settle(self._target, self._seed, self._rows[0, JOINTS:]))
+                starts = self._rows[:, JOINTS:]
+                self._add(*(self._task.settle(self._target, self._seed, q) for q in starts))
             self._search(range(1 if self._complete or self._shortfall else _MOST_ROUNDS))
             self._complete &= not self._solved
         return self._result()

@@ -8,10 +8,12 @@ import numpy as np
 
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.ik.chain import Chain
+from robot_dynamics.ik.exact.branches import Branches
 from robot_dynamics.ik.exact.closed_form import closed_form_kernel
-from robot_dynamics.ik.exact.decomposition import decompose
+from robot_dynamics.ik.exact.decomposition import EXACT_STRUCTURE, decompose
 from robot_dynamics.ik.exact.elimination import Elimination
 from robot_dynamics.ik.exact.loop_closure import loop_for
+from robot_dynamics.ik.exact.regular_targets import regular_kernel
 from robot_dynamics.ik.goal import Goal, settings_for
 from robot_dynamics.ik.numeric.damped_newton import Point, Problem
 from robot_dynamics.ik.numeric.restarts import search_kernel
@@ -52,15 +54,29 @@ class CompleteMethods:
 
     def __init__(self, chain: Chain, goal: Goal, backend: str) -> None:
         self._chain, self._backend = chain, backend
-        settings = settings_for(chain, goal)
+        self._settings = settings = settings_for(chain, goal)
         self._loop = None if settings.redundant else loop_for(chain, goal, settings.movable)
+        self.regular: Callable[[bool], Call | None] = lru_cache(None)(self._regular)
 
     @cached_property
     def closed_form(self) -> Call | None:
         """See `closed_form_kernel`."""
+        if self._branches is None:
+            return None
+        return closed_form_kernel(self._chain, self._branches, self._backend)
+
+    def _regular(self, nearest_only: bool) -> Call | None:
+        """See `regular_kernel`. One Newton step must be enough, and must always lead somewhere."""
+        branches, settings = self._branches, self._settings
+        if branches is None or branches.deviation > EXACT_STRUCTURE or settings.usual_rank_loss:
+            return None
+        return regular_kernel(self._chain, branches, settings, self._backend, nearest_only)
+
+    @cached_property
+    def _branches(self) -> Branches | None:
         if self._loop is None or (steps := decompose(self._loop)) is None:
             return None
-        return closed_form_kernel(self._chain, self._loop, steps, self._backend)
+        return Branches(self._loop, steps)
 
     @cached_property
     def elimination(self) -> Elimination | None:

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from enum import Enum
 
+import numpy as np
+from numpy.typing import NDArray
+
 from robot_dynamics.geometry.vectors import FloatArray
 
 
@@ -39,3 +42,20 @@ class IKResult:
 
     def __bool__(self) -> bool:
         return self.status is IKStatus.SOLVED
+
+
+@dataclass(frozen=True, eq=False)
+class IKArrays:
+    """The answers for a batch of targets. Each array starts with the batch's dimensions."""
+
+    status: NDArray[np.object_]
+    """An `IKStatus` for each target."""
+    counts: NDArray[np.int_]
+    """How many solutions each target has in `solutions`."""
+    solutions: FloatArray
+    """(..., k, dof), nearest to the seed first. The rows after a target's count are NaN."""
+
+    @property
+    def solved(self) -> NDArray[np.bool_]:
+        """Whether each target has a solution."""
+        return self.counts > 0

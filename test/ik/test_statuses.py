@@ -80,6 +80,35 @@ def test_tolerances_are_weighed_against_each_other():
     assert shifted and shifted.orientation_error <= 1e-6 < shifted.position_error <= 0.05
 
 
+def limited_five_axis_arm():
+    limits = [(-110, 110), (0, 180), (-170, 15), (-20, 200)]
+    more = [
+        f"limits: {{lower: {low * pi / 180}, upper: {high * pi / 180}}}" for low, high in limits
+    ]
+    lengths = [0.03, 0.12, 0.13, 0, 0], [0.1, 0, 0, 0, 0.06]
+    return dh_arm(lengths[0], [pi / 2, 0, 0, pi / 2, 0], lengths[1], more, backend="c")
+
+
+def test_a_loose_tolerance_finds_solutions_far_from_the_exact_ones():
+    robot, loose = (
+        limited_five_axis_arm(),
+        {"position_tolerance": 1e-3, "orientation_tolerance": 0.06},
+    )
+    poses = robot.forward_kinematics([[0.6, 2.4, 0, 2.5, 0.5], *configurations(robot, 1000)])
+    poses[:, :3, :3] = make_pose(rpy=[0.05, 0, 0])[:3, :3] @ poses[:, :3, :3]
+    assert all(robot.inverse_kinematics(poses, **loose))
+
+
+def test_a_loose_tolerance_claims_only_what_the_arm_s_length_proves():
+    robot, loose = limited_five_axis_arm(), {"orientation_tolerance": 0.06}
+    behind = robot.forward_kinematics([pi, 0.2, -0.3, 1.5, 0])
+    assert robot.inverse_kinematics(behind).complete
+    result = robot.inverse_kinematics(behind, **loose)
+    assert (result.status, result.complete) == (IKStatus.OUTSIDE_LIMITS, False)
+    far = robot.inverse_kinematics(make_pose([1, 0, 0]), **loose)
+    assert (far.status, far.complete) == (IKStatus.UNREACHABLE, True)
+
+
 def test_a_tolerance_reaches_past_the_workspace_and_the_limits():
     assert bundled("two_link", "python").inverse_kinematics([3.05, 0, 0], position_tolerance=0.1)
     robot = dh_arm([1], [0], [0], [NARROW])

@@ -11,7 +11,7 @@ import pytest
 PACKAGE = Path(__file__).resolve().parents[2] / "robot_dynamics"
 LAYERS = [
     ["errors"],
-    ["geometry", "whole_files"],
+    ["geometry", "whole_files", "trust"],
     ["model", "codegen"],
     ["algorithms", "tables"],
     ["kernels"],
@@ -106,7 +106,9 @@ def test_a_package_is_short_and_says_what_is_inside(folder):
 @pytest.mark.parametrize(
     ("statement", "unwanted"),
     [
-        ("import robot_dynamics", ["scipy", "sympy", "matplotlib"]),
+        ("import robot_dynamics.nodes.controller.__main__", ["numpy"]),
+        ("import robot_dynamics; robot_dynamics.motion.plan_move", ["sympy"]),
+        ("from robot_dynamics import *", ["scipy", "sympy", "matplotlib"]),
         ("import robot_dynamics.cli.launch, robot_dynamics.cli.simulate", ["sympy"]),
     ],
 )

@@ -23,7 +23,7 @@ from robot_dynamics.ik.chain import TURN, Chain
 from robot_dynamics.ik.goal import Settings, settings_input, unpack_settings
 from robot_dynamics.kernels.base import joint_input
 
-_CONVERGED = 1e-26
+CONVERGED = 1e-26
 """The squared error at which only rounding is left."""
 _LEAST_DAMPING = 4e-15
 _FIRST_GAIN = 0.02
@@ -94,7 +94,7 @@ def descend(
     def step(state: _State) -> tuple[_State, Scalar]:
         pulling = state.pulls > 0
         pull = (problem.seed - state.q) * (pulling * _PULL_SHARE)
-        point, direction = _newton_step(problem, state, pull)
+        point, direction = newton_step(problem, state.q, state.free, state.gain, pull)
         better = point.cost <= state.best.cost
         wanted = state.q + direction * state.free
         goes_on = any_of((better, state.was_better))
@@ -111,7 +111,7 @@ def descend(
             patience=patience,
             pulls=state.pulls - 1,
         )
-        return following, negation(pulling) * any_of((best.cost < _CONVERGED, patience < 0))
+        return following, negation(pulling) * any_of((best.cost < CONVERGED, patience < 0))
 
     inside = _clipped(start, lower, upper)
     unknown = Point(inside, math.inf, math.inf, math.inf, 0)
@@ -119,10 +119,15 @@ def descend(
     return repeat(step, first, _MOST_STEPS).best
 
 
-def _newton_step(problem: Problem, state: _State, pull: Vector) -> tuple[Point, Vector]:
-    """Return the point at q, and the step dq = pull + J^T (J J^T + damping)^-1 (e - J pull)."""
+def newton_step(
+    problem: Problem, q: Vector, free: Vector, gain: Scalar, pull: Vector
+) -> tuple[Point, Vector]:
+    """Return the point at q, and the step dq = pull + J^T (J J^T + damping)^-1 (e - J pull).
+
+    The damping is `gain` times the squared error, and J has only the `free` joints' columns.
+    """
     chain, settings = problem.chain, problem.settings
-    pose, jacobian = chain.pose(state.q), chain.scaled_jacobian(state.q)
+    pose, jacobian = chain.pose(q), chain.scaled_jacobian(q)
     offset = problem.target[:3, 3] - pose[:3, 3]
     free_axis = pose[:3, :3] @ settings.axis
     turn, angle = _rotation_error(problem, pose, free_axis)
@@ -130,12 +135,12 @@ def _newton_step(problem: Problem, state: _State, pull: Vector) -> tuple[Point, 
         settings.position_weight * (offset @ offset) * chain.size**-2
         + settings.orientation_weight * angle * angle
     )
-    moving = jacobian * state.free
-    factors = _damped_factors(settings, moving @ jacobian.T, free_axis, state.gain * cost)
+    moving = jacobian * free
+    factors = _damped_factors(settings, moving @ jacobian.T, free_axis, gain * cost)
     error = vector((*(offset * (1 / chain.size)), *turn))
     direction = pull + jacobian.T @ factors.solve(error - moving @ pull)
     singular = _is_singular(settings, factors)
-    return Point(state.q, cost, sqrt(offset @ offset), angle, singular), direction
+    return Point(q, cost, sqrt(offset @ offset), angle, singular), direction
 
 
 def _is_singular(settings: Settings, factors: Factors) -> Scalar:

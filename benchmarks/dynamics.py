@@ -43,6 +43,10 @@ BATCHES = {
         "robot.inverse_dynamics(q, qd, qdd)",
         "pin.rneaInParallel(1, pool, q.T, qd.T, qdd.T).T",
     ),
+    "100,000 states: inverse dynamics, with `out`": (
+        "robot.inverse_dynamics(q, qd, qdd, out=out)",
+        "pin.rneaInParallel(1, pool, q.T, qd.T, qdd.T, out.T); out",
+    ),
     "100,000 states: forward dynamics": (
         "robot.forward_dynamics(q, qd, qdd)",
         "pin.abaInParallel(1, pool, q.T, qd.T, qdd.T).T",
@@ -61,7 +65,7 @@ def pinocchio_rows(name: str, robot: Robot) -> Iterator[Row]:
         (SINGLE_CALLS, states[:, 0].copy(), 2000, 15, 1),
         (BATCHES, states, 1, 3, STATES),
     ):
-        names |= dict(zip(("q", "qd", "qdd"), given, strict=True))
+        names |= dict(zip(("q", "qd", "qdd"), given, strict=True), out=given[0].copy())
         for work, statements in table.items():
             answers = [_answer(statement, names) for statement in statements]
             for answer in answers[1:]:

@@ -26,6 +26,7 @@ from robot_dynamics import Robot, RobotDynamicsWarning
 from robot_dynamics.geometry.vectors import FloatArray
 
 TIMED_POSES = 500
+BATCH = 100_000
 BUNDLED = ("aristo", "puma560", "rx90", "ur5", "gripper_arm")
 SIX_AXES = {
     "abb_irb1200.urdf": "tool0",
@@ -62,7 +63,7 @@ def speed_rows(arms: dict[str, Robot]) -> Iterator[Row]:
     yield from (_one_solution(name, robot) for name, robot in arms.items())
     yield _beside_ssik("All IK solutions", "UR5", arms["UR5"], ur5_ik)
     yield _beside_ssik("All IK solutions", "CRX", arms["CRX"], crx10ial_ik)
-    yield _beside_eaik("All IK solutions", "UR5", arms["UR5"])
+    yield from _beside_eaik("UR5", arms["UR5"])
 
 
 def _one_solution(name: str, robot: Robot) -> Row:
@@ -102,7 +103,7 @@ def _beside_ssik(work: str, name: str, robot: Robot, peer: Any) -> Row:
     return _all_solutions(Row(work, name, "ssik", 0, 0), robot, poses, theirs, answers)
 
 
-def _beside_eaik(work: str, name: str, robot: Robot) -> Row:
+def _beside_eaik(name: str, robot: Robot) -> Iterator[Row]:
     """EAIK takes the axes, and a tool frame that is parallel to the base at zero."""
     zero = np.zeros(robot.dof)
     home, jacobian = robot.forward_kinematics(zero), robot.jacobian(zero)
@@ -117,7 +118,22 @@ def _beside_eaik(work: str, name: str, robot: Robot) -> Row:
         return [peer.IK(pose) for pose in peer_poses]
 
     answers = [np.asarray(found.Q)[~np.asarray(found.is_LS)] for found in theirs()]
-    return _all_solutions(Row(work, name, "EAIK", 0, 0), robot, poses, theirs, answers)
+    yield _all_solutions(Row("All IK solutions", name, "EAIK", 0, 0), robot, poses, theirs, answers)
+    many = robot.forward_kinematics(_configurations(robot, BATCH, 7))
+    assert robot.inverse_kinematics(many, as_arrays=True).solved.all()
+    nearest, every, peer_times = interleaved_times(
+        [
+            lambda: robot.inverse_kinematics(many, as_arrays=True),
+            lambda: robot.inverse_kinematics(many, all_solutions=True, as_arrays=True),
+            lambda: peer.IK_batched(peer_poses, num_worker_threads=1),
+        ],
+        {},
+        1,
+        1,
+    )
+    for work, ours in (("the nearest IK solution", nearest), ("all IK solutions", every)):
+        times = ours / BATCH, peer_times / TIMED_POSES
+        yield Row(f"100,000 poses as arrays: {work}", name, "EAIK", *times)
 
 
 def _all_solutions(

@@ -12,13 +12,29 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
+from derivatives import derivative_rows
 from dynamics import mujoco_rows, pinocchio_rows, toolbox_rows
 from ik import speed_rows
+from planning import planning_rows
+from servo import servo_rows
 from side_by_side import Row, one_core, print_table, robots
+from timing import timing_rows
 
 from robot_dynamics import Robot
 
-PACKAGES = ("numpy", "pin", "mujoco", "optik-py", "ssik", "eaik", "roboticstoolbox-python")
+PACKAGES = (
+    "numpy",
+    "pin",
+    "mujoco",
+    "optik-py",
+    "ssik",
+    "eaik",
+    "roboticstoolbox-python",
+    "ompl",
+    "coal",
+    "toppra",
+    "pin-pink",
+)
 
 
 def machine() -> str:
@@ -42,9 +58,13 @@ def each_arm(compare: Callable[[str, Robot], Iterable[Row]]) -> Callable[[], Ite
 
 COMPARISONS = {
     "pinocchio": each_arm(pinocchio_rows),
+    "derivatives": each_arm(derivative_rows),
     "mujoco": each_arm(mujoco_rows),
     "toolbox": each_arm(toolbox_rows),
     "ik": lambda: speed_rows(robots()),
+    "planning": planning_rows,
+    "timing": lambda: timing_rows(robots()),
+    "servo": servo_rows,
 }
 
 

@@ -16,11 +16,14 @@ unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPL
 unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 endif
 
-.PHONY: demo test lint bench docs install clean
+.PHONY: demo shelf test lint bench docs install clean
 .NOTPARALLEL:
 
 demo: install
 	$(BIN)/robot-dynamics launch $(ROBOT) --demo --web $(OPTIONS)
+
+shelf: install
+	$(BIN)/robot-dynamics launch gripper_arm --scene shelf --demo --web $(OPTIONS)
 
 test: install $(VENV)/test.installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -rs -n auto --maxprocesses 8 --dist loadfile $(OPTIONS)

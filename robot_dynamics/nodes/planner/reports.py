@@ -16,7 +16,7 @@ from robot_dynamics_interfaces.msg import PlannerStatus, Scene
 
 
 class Reports:
-    """`preview` is a course that was only planned. It is shown unless the arm is moving."""
+    """`preview` is a course that was only planned. It is sent if anyone looks, until a move."""
 
     def __init__(self, node: RobotNode, base_id: str) -> None:
         self._node, self._base_id = node, base_id
@@ -40,7 +40,8 @@ class Reports:
             self._show_status(status)
         if status.course:
             self.preview = None
-        if self._is_new("course", course := status.course or self.preview):
+        preview = self.preview if self._courses.get_subscription_count() else None
+        if self._is_new("course", course := status.course or preview):
             joints = self._node.joints
             nothing = JointTrajectory(joint_names=joints.names)
             send(self._courses, write_trajectory(joints, course.points) if course else nothing)

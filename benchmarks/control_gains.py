@@ -40,7 +40,7 @@ def models(pattern: str) -> Iterator[tuple[str, Robot]]:
             lock = dict.fromkeys(re.findall(r"--lock (\S+)=0", str(error)), 0.0)
             robot = Robot.load(path, tip=row["tip"], lock=lock)
         try:
-            simulate(robot, duration=0.001)
+            simulate(robot, spread_configurations(robot.model, 2)[1], duration=0.01)
         except RobotDynamicsError as error:
             print(f"{name}: not simulated: {str(error)[:100]}")
         else:
@@ -95,7 +95,7 @@ def main() -> int:
     parser.add_argument("--models", default="", help="a pattern for the files' names")
     parser.add_argument("--laws", nargs="+", default=[law for law in LAWS if law != "gravity"])
     parser.add_argument("--moves", type=int, default=2)
-    parser.add_argument("--wait", type=float, default=2.0, help="seconds after each move")
+    parser.add_argument("--wait", type=float, default=5.0, help="seconds after each move")
     parser.add_argument("--rate", type=float, default=500.0, help="of the loop, Hz")
     parser.add_argument("--delay", type=float, default=0.0, help="of the commands, s")
     options = parser.parse_args()

@@ -11,6 +11,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="the node tests need ROS 2")
 
+from rclpy.qos import QoSProfile
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from support.arms import Arm
@@ -138,7 +139,9 @@ def test_the_demo_reaches_its_goals_on_vendor_files(ros, arguments):
 
 
 def test_the_shelf_demo_picks_and_places(ros):
-    scenes = ros.subscribe(Scene, "planner/scene")
+    scenes = ros.subscribe(
+        Scene, "planner/scene", QoSProfile(depth=10, durability=LATCHED.durability)
+    )
     options = ("--scene", "shelf", "--demo", "--set=demo.speed=0.9", "--set=simulator.rate=100")
     process = launch(ros, "gripper_arm", *options)
     ros.wait_until(lambda: not process.running, "one round", timeout=240)
@@ -146,6 +149,7 @@ def test_the_shelf_demo_picks_and_places(ros):
     cans = [entry for scene in scenes for entry in scene.objects if entry.name == "can"]
     assert [can.attached for can in cans[-4:]] == [True, False, True, False]
     assert abs(cans[-3].pose.position.z - cans[-1].pose.position.z) > 0.1
+    assert cans[-1].pose.position == cans[0].pose.position  # So an endless demo does not drift.
 
 
 def test_an_endless_demo_gives_way_to_a_goal(ros):

@@ -37,13 +37,15 @@ class Step:
     place: str
     q: FloatArray
     attach: tuple[str, ...] = ()
-    detach: tuple[str, ...] = ()
+    detach: tuple[Shape, ...] = ()
+    """Each at the pose that was meant. Tracking errors would else add up from round to round."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Visit:
-    """Joint positions with the hand open: at the object, drawn back, and drawn back with it."""
+    """The object in one place, and open-handed joint positions: at it, drawn back, and lifted."""
 
+    cargo: Shape
     at: FloatArray
     before: FloatArray
     lifted: FloatArray
@@ -144,7 +146,7 @@ class _Carrier:
         if before is None or lifted is None or np.abs([before - at, lifted - at]).max() > _NEAR:
             return None
         is_blocked = free.first_block([before, at]) or held.first_block([at, lifted])
-        return None if is_blocked else _Visit(at, before, lifted)
+        return None if is_blocked else _Visit(free.scene[self._name], at, before, lifted)
 
     def _solve(
         self, checker: CollisionChecker, tool: FloatArray, seed: FloatArray
@@ -170,7 +172,7 @@ class _Carrier:
             Step(f"carry {name} across", target.lifted + grip),
             Step(f"set {name} down", target.at + grip),
             *leave,
-            Step(f"draw back from {name}", target.before, detach=(name,)),
+            Step(f"draw back from {name}", target.before, detach=(target.cargo,)),
             Step("the start", self._start),
         ]
 

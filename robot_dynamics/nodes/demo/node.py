@@ -19,7 +19,7 @@ from robot_dynamics.nodes.demo.tour import free_tour, tour
 from robot_dynamics.nodes.planner.scene.messages import from_scene
 from robot_dynamics.robot import Robot
 from robot_dynamics_interfaces.action import MoveTo
-from robot_dynamics_interfaces.msg import Scene
+from robot_dynamics_interfaces.msg import Scene, SceneObject
 from robot_dynamics_interfaces.srv import SolveIK, UpdateScene
 
 # Seconds to wait for the other nodes, which may first have to compile their kernels.
@@ -111,7 +111,9 @@ class Demo(RobotNode):
 
     def _change_grip(self, step: Step) -> tuple[str, JointState]:
         if step.attach or step.detach:
-            request = UpdateScene.Request(attach=list(step.attach), detach=list(step.detach))
+            left = [SceneObject(name=cargo.name, pose=to_pose(cargo.pose)) for cargo in step.detach]
+            request = UpdateScene.Request(attach=list(step.attach), move=left)
+            request.detach = [cargo.name for cargo in left]
             reply = self._call(self._update_scene, request)
             if not reply.success:
                 raise DemoError(f"The planner did not change the scene: {reply.message}")

@@ -24,9 +24,10 @@ def test_an_arm_carries_the_can_away_and_back_on_free_paths(name):
             reach = checker.scene[cargo].pose[:3, 3] - robot.forward_kinematics(q)[:3, 3]
             assert np.linalg.norm(reach) < 0.07
             checker = checker.with_grasped(cargo, q)
-        for cargo in step.detach:
-            checker = checker.with_released(cargo, q)
-            places.append(checker.scene[cargo].pose)
+        for left in step.detach:
+            checker = checker.with_released(left.name, q)
+            assert checker.scene[left.name].pose == pytest.approx(left.pose, abs=1e-4)
+            places.append(left.pose)
         assert plan_path(checker, q, step.q), step.place
         q = step.q
     away, back = places

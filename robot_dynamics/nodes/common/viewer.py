@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -112,6 +113,8 @@ class ViewerNode(RobotNode):
 
     def serve(self) -> int:
         """Spin until interrupted. The events executor would not heed a `Sampler`."""
+        # A stop signal may come between the making of a callback's task and its start.
+        warnings.filterwarnings("ignore", "coroutine .* was never awaited", RuntimeWarning)
         executor = SingleThreadedExecutor()
         executor.add_node(self)
         while True:

@@ -114,7 +114,7 @@ class _Carrier:
             yield tool @ make_pose([0, 0, -back], rpy=[0, 0, roll * np.pi / 2])
 
     def _places(self) -> Iterator[FloatArray]:
-        """Yield the object's poses on top of the level boxes: the highest and farthest first."""
+        """Yield the object's poses on top of the level boxes: the highest and nearest first."""
         old, others = self._cargo.pose, self._checker.scene.without(self._name)
         height = old[2, 3] - self._corners[:, 2].min() + _GAP + self._checker.padding
         margin = np.ptp(self._corners[:, :2], axis=0).max() / 2 + _ROOM
@@ -127,7 +127,7 @@ class _Carrier:
 
         def rank(spot: FloatArray) -> tuple[bool, float, float]:
             is_same_level = abs(spot[2] - old[2, 3]) < _ROOM
-            return is_same_level, -round(spot[2], 3), -float(np.linalg.norm(spot - old[:3, 3]))
+            return is_same_level, -round(spot[2], 3), float(np.linalg.norm(spot - old[:3, 3]))
 
         for spot, heading in product(sorted(spots, key=rank), _HEADINGS):
             turn = np.arctan2(spot[1], spot[0]) - np.arctan2(old[1, 3], old[0, 3]) + heading

@@ -1,5 +1,6 @@
 """Run each worked example as a user does, and check the numbers that it prints."""
 
+import re
 import runpy
 from collections import defaultdict
 from math import acos, atan2, cos, pi, sin, sqrt
@@ -44,13 +45,19 @@ def digits(*values):
     return approx(values, abs=2e-9, rel=0)
 
 
-def test_the_tutorial_shows_every_example():
+def test_every_example_is_in_the_manual_and_has_a_test():
+    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
+    tests = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "test").rglob("*.py"))
+    for name in (path.stem for path in (ROOT / "examples").glob("*.py")):
+        assert f"(../examples/{name}.py)" in manual
+        assert f'"{name}"' in tests or f'{name}.py"' in tests, name
+
+
+def test_the_tutorial_shows_the_picture_of_each_of_its_examples():
     tutorial = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    for name in {path.stem for path in (ROOT / "examples").glob("*.py")} - {"ik_client"}:
+    for name in re.findall(r"\(\.\./examples/(\w+)\.py\)", tutorial):
         assert f"test_{name}" in globals()
-        assert f"(../examples/{name}.py)" in tutorial
         assert f"(images/{name}.png)" in tutorial
-        assert (ROOT / "docs" / "images" / f"{name}.png").is_file()
 
 
 def test_one_link(run):

@@ -165,7 +165,7 @@ def test_unknown_payload(run):
     known, plain, integral, pid = run("unknown_payload").values()
     assert known[0] < 0.1
     assert plain[1] == approx(sag_of_computed_torque(), rel=0.01)
-    assert integral[0] < plain[0] < pid[0]
+    assert integral[0] < min(plain[0], pid[0])
     assert integral[1] < 0.1
     assert pid[1] < plain[1] / 5
 

@@ -73,7 +73,7 @@ class Position:
         return min((point - v.nearest(point, share) for v in self.volumes), key=np.linalg.norm)
 
     def sample(self, random: Generator, share: float) -> FloatArray:
-        return self.volumes[random.integers(len(self.volumes))].sample(random, share)
+        return self.volumes[int(random.integers(len(self.volumes)))].sample(random, share)
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,7 +39,7 @@ class _Timeline:
 
     @cached_property
     def course(self) -> Course:
-        return Course(Waypoints(np.arange(len(self.q)) * _STEP, self.q, self.qd))
+        return Course(Waypoints(np.arange(len(self.q), dtype=float) * _STEP, self.q, self.qd))
 
 
 class Jog:

@@ -58,7 +58,8 @@ class Course:
         # Where the jerk goes on unchanged, as in a cruise, a point adds nothing to the curve.
         kept[1:-1] |= np.abs(np.diff(samples, 4, axis=0)).max(axis=1) > _SAME_CUBIC
         kept[-1] = True
-        return Course(Waypoints(np.flatnonzero(kept) * step, q[kept], qd[kept], qdd[kept]))
+        times = np.arange(len(q), dtype=float) * step
+        return Course(Waypoints(times[kept], q[kept], qd[kept], qdd[kept]))
 
     @staticmethod
     def resting(q: FloatArray) -> "Course":

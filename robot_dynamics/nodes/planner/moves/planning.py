@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import partial
 from itertools import compress, pairwise
 from typing import Any
 
@@ -154,9 +154,10 @@ def timed(problem: Problem, waypoints: FloatArray, style: Style) -> Plan:
         path = rounded_path(problem.checker, waypoints)
         motion = time_optimal(robot, path, style.speed, style.tool_speed, frame=style.frame)
     else:
-        options = {"profile": style.profile, "speed": style.speed, "tool_speed": style.tool_speed}
-        legs = (plan_move(robot, *ends, **options) for ends in pairwise(waypoints))
-        motion = reduce(Chained, legs, Rest(problem.start))
+        motion = Rest(problem.start)
+        leg = partial(plan_move, robot, speed=style.speed, tool_speed=style.tool_speed)
+        for start, end in pairwise(waypoints):
+            motion = Chained(motion, leg(start, end, profile=style.profile))
     course = _proven(problem, (style.sampled(robot, motion, cut) for cut in _CUTS))
     plain = style == Style(style.speed, frame=style.frame)
     return Plan(style.stretched(course), waypoints, style if plain else None)
@@ -213,7 +214,8 @@ def as_given(problem: Problem, given: Waypoints) -> Plan:
 def _widened(limb: Limb, start: FloatArray, course: Course) -> Course:
     """Return a limb's course as that of the whole arm."""
     others = start, np.zeros_like(start), np.zeros_like(start)
-    return Course(Waypoints(course.points.times, *map(limb.widen, others, course.points.columns)))
+    columns: Any = map(limb.widen, others, course.points.columns)
+    return Course(Waypoints(course.points.times, *columns))
 
 
 def _proven(problem: Problem, courses: Iterable[Course]) -> Course:
@@ -222,6 +224,7 @@ def _proven(problem: Problem, courses: Iterable[Course]) -> Course:
         if (block := problem.checker.first_block(course.motion)) is None:
             return course
     problem.require_free_start()
+    assert block is not None
     raise NoPlan(PathStatus.NOT_FOUND, str(block), Touch(block.q, [block.contact]))
 
 

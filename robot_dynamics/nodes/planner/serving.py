@@ -14,7 +14,7 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from robot_dynamics.errors import RobotDynamicsError
-from robot_dynamics.nodes.planner.driving.director import Director
+from robot_dynamics.nodes.planner.driving.director import Activity, Director
 from robot_dynamics.nodes.planner.driving.job import Job
 
 Result = TypeVar("Result")
@@ -22,7 +22,7 @@ Refuse = Callable[[RobotDynamicsError], Any]
 """Makes the reply to a request that has failed."""
 
 _WORKERS = 4
-_PROMPT = 0.02
+_PROMPT, _PROMPT_IF_IDLE = 0.02, 0.1
 """Work that is done within this time (s) is waited for, which saves it the wait for a tick."""
 _RESULT_LIFETIME = 30
 
@@ -51,7 +51,7 @@ class Serving:
 
     async def result(self, work: "futures.Future[Result]") -> Result:
         """Wait for a thread's work."""
-        futures.wait([work], _PROMPT)
+        self._wait_briefly(work)
         while not work.done():
             await self._next_tick
         return work.result()
@@ -87,7 +87,7 @@ class Serving:
                 send(refuse(explained(node, error)) if error else work.result(), header)
 
         def answer_soon(work: "futures.Future[Any]", header: Any) -> None:
-            futures.wait([work], _PROMPT)
+            self._wait_briefly(work)
             answer(work, header)
 
         service.send_response = answer_soon
@@ -125,6 +125,10 @@ class Serving:
             cancel_callback=lambda _: CancelResponse.ACCEPT,
             result_timeout=_RESULT_LIFETIME,
         )
+
+    def _wait_briefly(self, work: "futures.Future[Any]") -> None:
+        is_idle = self._director.job is None and self._director.status.activity is Activity.IDLE
+        futures.wait([work], _PROMPT_IF_IDLE if is_idle else _PROMPT)
 
 
 def explained(node: Node, error: BaseException) -> RobotDynamicsError:

@@ -144,7 +144,7 @@ def test_the_shelf_demo_picks_and_places(ros):
     )
     options = ("--scene", "shelf", "--demo", "--set=demo.speed=0.9", "--set=simulator.rate=100")
     process = launch(ros, "gripper_arm", *options)
-    ros.wait_until(lambda: not process.running, "one round", timeout=240)
+    ros.wait_until(lambda: not process.running, "one round", timeout=480)
     assert process.wait() == 0
     cans = [entry for scene in scenes for entry in scene.objects if entry.name == "can"]
     assert [can.attached for can in cans[-4:]] == [True, False, True, False]

@@ -67,7 +67,7 @@ class Robot:
         # A call takes a few hundred nanoseconds, so each look-up that is spared shows.
         self._kinematics, self._dynamics = compiled.kinematics, compiled.dynamics
         self._load = compiled.load
-        self._shortcuts = OnDemand(lambda find: find(compiled))
+        self._shortcuts: OnDemand[Any] = OnDemand(lambda find: find(compiled))
 
     @classmethod
     def load(

@@ -114,7 +114,7 @@ def _blocks(content: Any, key: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
 
 def _flattened(values: Mapping[Any, Any]) -> dict[Any, Any]:
     """Return {"a.b": 1} for {"a": {"b": 1}}, as ROS reads it."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, dict) and value:
             flat |= {f"{name}.{key}": entry for key, entry in _flattened(value).items()}

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from itertools import compress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.identification.diagnosis import doubts_about_data, doubts_about_fit
@@ -74,7 +76,7 @@ def _held_out(evidence: Evidence, posterior: Posterior) -> tuple[FloatArray, Flo
     return np.concatenate(coupled), np.concatenate(in_file)
 
 
-def _is_determined(information: FloatArray, changes: FloatArray) -> FloatArray:
+def _is_determined(information: FloatArray, changes: FloatArray) -> NDArray[Any]:
     covariance = covariance_of(information, np.ones(len(information)))
     before, after = np.sum(changes**2, axis=1), np.sum(changes @ covariance * changes, axis=1)
     return after * _NARROWING**2 < before
@@ -111,7 +113,7 @@ def _combinations(evidence: Evidence, information: FloatArray, changes: FloatArr
     )
 
 
-def _arm(robot: Robot, fitted: Robot, is_known: FloatArray) -> list[str]:
+def _arm(robot: Robot, fitted: Robot, is_known: NDArray[Any]) -> list[str]:
     links, drives = split_values(robot.model, is_known)
     old, new = (inertial_parameters(each.compiled.bare)[:, 0] for each in (robot, fitted))
     link_rows = [
@@ -130,7 +132,7 @@ def _arm(robot: Robot, fitted: Robot, is_known: FloatArray) -> list[str]:
     ]
 
 
-def _payload(payload: Payload, is_known: FloatArray) -> list[str]:
+def _payload(payload: Payload, is_known: NDArray[Any]) -> list[str]:
     mass, com, inertia = payload
     rows = [
         ["payload in kg", _marked(mass, is_known[0]), "", ""],
@@ -140,7 +142,7 @@ def _payload(payload: Payload, is_known: FloatArray) -> list[str]:
     return [_table(rows)]
 
 
-def _terms(is_known: FloatArray) -> str:
+def _terms(is_known: NDArray[Any]) -> str:
     return " ".join(compress(INERTIAL_TERMS, is_known)) or "-"
 
 

@@ -43,7 +43,7 @@ def doubts_about_data(evidence: Evidence) -> Iterator[str]:
     trial = _Trial(evidence)
     signs = trial.best_signs()
     for pair, message in _REVERSALS.items():
-        if joints := _named(evidence, (pair == signs.T).all(axis=1)):
+        if joints := _named(evidence, np.asarray(np.equal(pair, signs.T).all(axis=1))):
             yield message.format(joints)
     if odd := trial.odd_gains(signs):
         listed = list_names(

@@ -1,6 +1,7 @@
 """Follow a list of timed points, as ROS's joint trajectory controller does."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,7 +100,8 @@ class Waypoints:
     def preceded_by(self, start: Sample) -> "Waypoints":
         """Return the motion's points, with one more at time 0."""
         pairs = zip(start, self.columns, strict=False)
-        return Waypoints(np.append(0.0, self.times), *(np.vstack(pair) for pair in pairs))
+        columns: list[Any] = [np.vstack(pair) for pair in pairs]
+        return Waypoints(np.append(0.0, self.times), *columns)
 
     @property
     def columns(self) -> list[FloatArray]:
@@ -187,7 +189,8 @@ class _Merged(Trajectory):
 
 def _stopping_first(robot: Robot, now: Sample, points: Waypoints) -> Trajectory | None:
     """Return a stop and then the points, if there is time for it and it saves a wide swing."""
-    first = Waypoints(points.times[:1], *(column[:1] for column in points.columns))
+    first_rows: list[Any] = [column[:1] for column in points.columns]
+    first = Waypoints(points.times[:1], *first_rows)
     approach = sample_evenly(first.preceded_by(now).joined()).q
     if not swings_wide(approach, approach[[0, -1]]):
         return None

@@ -251,7 +251,7 @@ class CollisionChecker:
     def _in_rows(self, query: Any, q: ArrayLike, kind: type) -> Any:
         states = self._q.batch(q)
         self._q.require_finite(states)
-        results = np.empty(states.shape[:-1], kind)
+        results: Any = np.empty(states.shape[:-1], kind)
         rows, flat = states.reshape(results.size, *self._shape), results.reshape(-1)
         for first in range(0, len(rows), _ROWS_AT_A_TIME):
             some = rows[first : first + _ROWS_AT_A_TIME]

@@ -35,7 +35,8 @@ def free_solutions(
             options["approach"] = _for_each(results, approach, (3,))[index]
         limb = Limb(robot, seeds[index], None, options.get("frame"))
         search = FreeIK(setting, limb, targets[index], options)
-        results[index] = search.filtered(results[index], is_all)
+        result: Any = results[index]
+        results[index] = search.filtered(result, is_all)
     return results.tolist()
 
 

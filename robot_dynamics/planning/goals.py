@@ -50,7 +50,7 @@ class Ranges:
                 if max(lower[k], low) < min(upper[k], high):  # Else its file's are a mistake.
                     lower[k], upper[k] = max(lower[k], low), min(upper[k], high)
                     mimics.append(body)
-            periods = TURN * (continuous_joints(robot) & np.isinf(lower) & np.isinf(upper))
+            periods: Any = TURN * (continuous_joints(robot) & np.isinf(lower) & np.isinf(upper))
             is_bounded = bool(np.isfinite(upper - lower).all())
             _ranges[model] = cls(lower, upper, periods, is_bounded, tuple(mimics))
         return _ranges[model]

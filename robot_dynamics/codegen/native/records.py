@@ -21,9 +21,10 @@ class Record:
     @cached_property
     def packed(self) -> bytes:
         """The struct. It points into the record's arrays, so it lasts as long as the record."""
-        fields = c_type(type(self)).fields
+        kind: Any = type(self)
+        fields = c_type(kind).fields
         values = tuple(_stored(kind, getattr(self, name)) for name, kind in fields.items())
-        packed = np.array(values, _dtype(type(self))).tobytes()
+        packed = np.array(values, _dtype(kind)).tobytes()
         return vars(self).setdefault("packed", packed)  # Another thread's may be in use already.
 
     def __getstate__(self) -> dict[str, Any]:
@@ -37,11 +38,11 @@ class Table(Generic[Row]):
     """
 
     def __init__(self, row_type: type[Row], length: int, /, **columns: Any) -> None:
-        self._row_type = row_type
+        self._row_type: Any = row_type
         self._records: dict[str, list[Record]] = {}
         self._rows: dict[int, Row] = {}
-        self.array = np.zeros(length, _dtype(row_type))
-        for name, kind in c_type(row_type).fields.items():
+        self.array = np.zeros(length, _dtype(self._row_type))
+        for name, kind in c_type(self._row_type).fields.items():
             column, target = columns[name], self.array[name]
             if kind.is_record:
                 self._records[name] = column

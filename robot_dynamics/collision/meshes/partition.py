@@ -1,6 +1,7 @@
 """Choose a tree's first splits so that its hulls hold little empty space."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robot_dynamics.collision.meshes.hulls import convex_hull
 from robot_dynamics.collision.meshes.polygons import IntArray
@@ -29,7 +30,9 @@ def first_splits(corners: FloatArray, pieces: IntArray) -> IntArray:
     return sides
 
 
-def _best_split(corners: FloatArray, centres: FloatArray, piece_centres: FloatArray) -> FloatArray:
+def _best_split(
+    corners: FloatArray, centres: FloatArray, piece_centres: FloatArray
+) -> NDArray[np.bool_]:
     """Try planes across each axis, between triangles and between whole connected pieces."""
     splits = []
     for along, whole in zip(centres.T, piece_centres.T, strict=True):
@@ -42,7 +45,7 @@ def _best_split(corners: FloatArray, centres: FloatArray, piece_centres: FloatAr
     points, owners = points[judged], judged // 3
     heights = (points / (np.ptp(points, axis=0) + 1e-9)).astype(np.float32) @ _DIRECTIONS
 
-    def cost(is_beyond: FloatArray) -> float:
+    def cost(is_beyond: NDArray[np.bool_]) -> float:
         halves = is_beyond[owners], ~is_beyond[owners]
         if not all(half.any() for half in halves):
             return np.inf

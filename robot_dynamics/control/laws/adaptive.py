@@ -76,7 +76,7 @@ class _FeedbackMass:
         self._due += share
         if self._due >= _STRIDE:
             wanted = np.eye(len(own)) + _between(root, self._estimator.added_mass(q))
-            last_root = np.linalg.cholesky(self._relative)
+            last_root = np.linalg.cholesky(self._relative).astype(float)
             near = last_root @ _clipped(_between(last_root, wanted), 0, 2) @ last_root.T
             moved = self._relative + min(self._due, 1) * (near - self._relative)
             self._relative, self._due = _clipped(moved, _LIGHTEST, np.inf), 0.0

@@ -37,9 +37,9 @@ def constrained_minimum(
 
     `roughly` is enough for predictions, but leaves values a little above bounds that they reach.
     """
-    free = np.linalg.solve(hessian, pull)
+    free = np.linalg.solve(hessian, pull).astype(float)
     x, last = constraints.inside, _BODY_BARRIER if roughly else _BOUND_BARRIER
-    strength = max((x - free) @ hessian @ (x - free) / len(x), 1.0)
+    strength = max(float((x - free) @ hessian @ (x - free)) / len(x), 1.0)
     while strength > last:
         strength = max(strength / _WEAKENING, last)
         x = _Stage(hessian, free, constraints, strength).minimum(x)

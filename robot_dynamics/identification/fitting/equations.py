@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robot_dynamics.algorithms.regressor import PER_BODY
 from robot_dynamics.geometry.vectors import FloatArray
@@ -50,7 +51,7 @@ class Equations:
         count = len(values) - drives.shape[-1]
         return self.columns[..., :count] @ values[:count] + drives @ values[count:]
 
-    def part(self, windows: slice | FloatArray) -> "Equations":
+    def part(self, windows: slice | NDArray[np.bool_]) -> "Equations":
         """Return a copy of some of the windows."""
         return Equations(*(getattr(self, f.name)[windows].copy() for f in fields(self)))
 

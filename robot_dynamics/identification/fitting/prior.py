@@ -1,8 +1,10 @@
 """What is believed before the data: the file's values, and how each kind of them may be wrong."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robot_dynamics.algorithms.regressor import PER_BODY
 from robot_dynamics.geometry.vectors import FloatArray
@@ -43,7 +45,7 @@ class Prior:
 
     centre: FloatArray
     changes: FloatArray
-    groups: FloatArray
+    groups: NDArray[Any]
     """The number of each unknown's group."""
     constraints: Constraints
 
@@ -84,7 +86,7 @@ def payload_alone(robot: Robot, frame: str) -> Prior:
         np.zeros((1, 4, 4)),
         to_pseudo(own.T)[:, np.newaxis],
         np.full(PER_BODY, -np.inf),
-        np.linalg.solve(own, from_pseudo(shape)),
+        np.linalg.solve(own, from_pseudo(shape)).astype(float),
     )
     return Prior(values_of(model), changes, np.full(PER_BODY, _TOOL), constraints)
 

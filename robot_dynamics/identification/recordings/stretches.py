@@ -1,9 +1,10 @@
 """From samples as they came to evenly spaced stretches, each short enough to work on at once."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robot_dynamics.geometry.vectors import FloatArray
 
@@ -28,7 +29,7 @@ class Samples(NamedTuple):
     q: FloatArray
     tau: FloatArray
 
-    def part(self, rows: slice | FloatArray) -> "Samples":
+    def part(self, rows: Any) -> "Samples":
         """Return some of the rows."""
         return Samples(self.t[rows], self.q[rows], self.tau[rows])
 
@@ -125,5 +126,5 @@ def _steadied(t: FloatArray) -> FloatArray:
     return np.sort(savgol_filter(t, min(_STEADY_SAMPLES, len(t) - 1 + len(t) % 2), 1))
 
 
-def _interpolated(grid: FloatArray, t: FloatArray, values: FloatArray) -> FloatArray:
+def _interpolated(grid: NDArray[Any], t: FloatArray, values: FloatArray) -> FloatArray:
     return np.column_stack([np.interp(grid, t, column) for column in values.T])

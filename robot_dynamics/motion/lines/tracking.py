@@ -157,7 +157,7 @@ class Tracker:
         while (distance := np.linalg.norm(goal - here.z)) > 1.5 * step:
             basis = self.self_motions(here.matrix)
             direction = basis @ (goal - here.z) @ basis
-            length = max(np.linalg.norm(direction), 1e-12)
+            length = max(float(np.linalg.norm(direction)), 1e-12)
             here = self.project(here.z + direction * (step / length), keep_s=True)
             nearer = np.linalg.norm(goal - here.z) < distance - step / 50
             if not (nearer and here.miss <= LARGEST_MISS and self.is_inside(here.z)):

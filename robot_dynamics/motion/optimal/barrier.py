@@ -16,7 +16,7 @@ from robot_dynamics.geometry.scalar import Scalar, maximum, sqrt
 from robot_dynamics.geometry.vectors import FloatArray, Matrix, Vector, symmetric, vector
 from robot_dynamics.kernels.base import Call
 
-_BARRIER_WEIGHTS = (0.5, 0.1, 0.02, 0.004, 0.0008)
+_BARRIER_WEIGHTS: tuple[float, ...] = (0.5, 0.1, 0.02, 0.004, 0.0008)
 """Each is about the share of the duration that its barrier costs."""
 _MOST_STEPS, _MOST_HALVINGS = 80, 30
 _CENTRED = 0.03
@@ -41,7 +41,8 @@ class Checks(NamedTuple):
     def along_with(self, more: "Checks") -> "Checks":
         """Return these checks and more, which stand for no further length."""
         pairs = zip(self, more._replace(weights=0 * more.weights), strict=True)
-        return Checks(*map(np.concatenate, pairs))
+        columns: list[Any] = [np.concatenate(pair) for pair in pairs]
+        return Checks(*columns)
 
 
 class _Point(NamedTuple):

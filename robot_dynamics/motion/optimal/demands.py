@@ -33,7 +33,9 @@ def demands_at(limits: Limits, shape: Shape, signs: Callable[[], FloatArray]) ->
     `signs` gives the least and the greatest sign of the joints' velocities near each place.
     """
     q, slope, bend = shape
-    has_acceleration, has_effort = np.isfinite((limits.acceleration, limits.effort)).any(axis=1)
+    has_acceleration, has_effort = (
+        np.isfinite(x).any() for x in (limits.acceleration, limits.effort)
+    )
     terms = np.zeros((4, int(has_acceleration) + int(has_effort), *q.shape))
     if has_acceleration:
         scale = _by_joint(1 / limits.acceleration, q)

@@ -108,7 +108,8 @@ class Requests:
 
     def _through(self, given: Waypoints, now: Sample, delay: float, tolerances: Tolerances) -> Plan:
         # The joints that are left out go on as they were, and are no concern of this plan.
-        now = Sample(now.q, now.qd * given.named, now.qdd * given.named)
+        named = True if given.named is None else given.named
+        now = Sample(now.q, now.qd * named, now.qdd * named)
         points = given.completed(now)
         may_end_moving = self._node.settings["allow_nonzero_velocity_at_trajectory_end"]
         points.check(self._node.robot, may_end_moving)

@@ -173,7 +173,8 @@ def _add_mesh(scene: Any, name: str, mesh: Any, scale: Any, looks: dict[str, Any
     """A file's own colours beat the URDF's, as in RViz; but a ghost has its tint."""
     if "opacity" not in looks and any(part.visual.defined for part in mesh.geometry.values()):
         place = {key: looks[key] for key in ("position", "wxyz")}
-        linear = (*((part / 255) ** _GAMMA for part in looks["color"]), 1.0)
+        red, green, blue = ((part / 255) ** _GAMMA for part in looks["color"])
+        linear = (red, green, blue, 1.0)
         return scene.add_glb(name, to_glb(mesh, linear), scale=scale, **place)
     whole = mesh.to_mesh()
     return scene.add_mesh_simple(

@@ -25,6 +25,9 @@ _FIRST_ROOM = 256
 _STILL_CLEAR = 1e-5
 """A pair that never moves is watched only if it is this near to colliding."""
 
+_GRAZING = 1e-6
+"""Shapes this close (m) touch: other checkers tell nothing smaller from a contact."""
+
 
 class Obstacles:
     """A scene's shapes, laid out for the queries."""
@@ -87,7 +90,7 @@ class Setting:
             pairs=_listed(pairs, arm.block_count),
             watched=_listed(pairs & ~moving, arm.block_count),
             unpadded=self.unpadded.ravel(),
-            padding=self.padding,
+            padding=max(self.padding, _GRAZING),
         )
         for number in self._rows_within(world, np.zeros(arm.dof), _STILL_CLEAR, 0.0)[:, 0]:
             moving[divmod(int(number), 1 << OTHER_BITS)] = True

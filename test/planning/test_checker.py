@@ -240,3 +240,9 @@ def test_a_mesh_that_is_missing_is_an_error_that_names_it():
 def test_bad_input(call, fault):
     with pytest.raises(RobotDynamicsError, match=fault):
         call(gantry().with_scene([WALL]))
+
+
+def test_shapes_that_graze_within_a_micrometre_collide():
+    checker, touch = gantry().with_scene(Scene([WALL])), 0.5 - 0.0015 - BALL
+    assert checker.collides([touch - 5e-7, 0, 0])
+    assert not checker.collides([touch - 1e-5, 0, 0])

@@ -38,19 +38,20 @@ class Table(Generic[Row]):
     """
 
     def __init__(self, row_type: type[Row], length: int, /, **columns: Any) -> None:
-        self._row_type: Any = row_type
+        kind: Any = row_type
+        self._row_type = kind
         self._records: dict[str, list[Record]] = {}
         self._rows: dict[int, Row] = {}
-        self.array = np.zeros(length, _dtype(self._row_type))
-        for name, kind in c_type(self._row_type).fields.items():
+        self.array = np.zeros(length, _dtype(kind))
+        for name, field in c_type(kind).fields.items():
             column, target = columns[name], self.array[name]
-            if kind.is_record:
+            if field.is_record:
                 self._records[name] = column
-            elif kind.fields:
-                for k, member in enumerate(kind.fields):
+            elif field.fields:
+                for k, member in enumerate(field.fields):
                     target[member][:, :3] = column[:, k]
             else:
-                target[(..., slice(3)) if kind is VEC else ...] = column
+                target[(..., slice(3)) if field is VEC else ...] = column
 
     @cached_property
     def address(self) -> int:

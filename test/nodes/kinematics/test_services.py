@@ -258,7 +258,7 @@ def test_the_example_client(ask, module_ros, ur5):
 def test_joints_left_out_follow_joint_states(ros):
     robot = Robot.load("two_link")
     first, second = robot.joint_names
-    node = ros.start("kinematics", robot="two_link")
+    ros.start("kinematics", robot="two_link")
     states = ros.publisher(JointState, "joint_states")
 
     def tip(**state):
@@ -271,7 +271,8 @@ def test_joints_left_out_follow_joint_states(ros):
     up = math.pi / 2
     publish_until(lambda: np.allclose(tip(), [0, 3, 0]), name=["wheel", first], position=[7.0, up])
     publish_until(lambda: np.allclose(tip(), [1, 2, 0]), name=[second], position=[-up])
-    publish_until(lambda: "is nan" in node.output, position=[0.0, math.nan])
+    publish_until(lambda: np.allclose(tip(), [2, -1, 0]), position=[0.0, math.nan])
+    publish_until(lambda: np.allclose(tip(), [1, 2, 0]), position=[up, math.nan])
     assert_allclose(tip(name=[first], position=[0.0]), [2, -1, 0], atol=1e-12)
     here = ros.call(SolveIK, "kinematics/solve_ik", target=target(0, 0, 0, robot.tip))
     assert_allclose(here.solutions[0].position, [up, -up])

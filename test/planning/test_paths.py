@@ -79,7 +79,7 @@ def test_paths_and_motions_of_an_awkward_tree_are_free_and_inside_the_limits(awk
 def test_a_motion_rounds_its_corners_unless_there_is_no_room():
     corner = [START, [0.4, 0, 0], [0.4, 0, 0], [0.4, 0.4, 0]]
     lowest = []
-    for gap in (0.2, 0.0100015):
+    for gap in (0.2, 0.0100025):
         block = Box([0.2, 0.2, 1], at(0.3 - gap, 0.1 + gap, 0))
         motion = time_path(gantry().with_scene([block]), corner)
         q = motion.sample(np.linspace(0, motion.duration, 2000)).q

@@ -26,7 +26,7 @@ ROSDEP_KEYS = {
 }
 # Optional, or brought by another dependency.
 UNDECLARED = {"viser", "trimesh", "lxml", "mpl_toolkits", "robot_dynamics_interfaces"}
-UNDECLARED |= {"moveit_msgs", "shape_msgs", "rosbags"}
+UNDECLARED |= {"moveit_msgs", "shape_msgs", "rosbags", "PIL"}  # Matplotlib needs PIL.
 
 
 def run(*arguments, cwd, **variables):

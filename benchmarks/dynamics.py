@@ -10,7 +10,7 @@ import pinocchio as pin
 import roboticstoolbox
 from numpy.testing import assert_allclose
 from roboticstoolbox.models.URDF.URDFRobot import URDF_file
-from side_by_side import Row, interleaved_times, written
+from side_by_side import Row, interleaved_times, without_collisions, written
 
 from robot_dynamics import Robot, simulate
 
@@ -76,7 +76,7 @@ def pinocchio_rows(name: str, robot: Robot) -> Iterator[Row]:
 
 def mujoco_rows(name: str, robot: Robot) -> Iterator[Row]:
     """Time ten seconds of free motion, without stops or contacts, whose first second agrees."""
-    model = mujoco.MjModel.from_xml_string(robot.to_urdf())
+    model = mujoco.MjModel.from_xml_string(without_collisions(robot))
     model.opt.timestep, model.opt.integrator = 1e-3, mujoco.mjtIntegrator.mjINT_RK4
     model.opt.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_CONSTRAINT)
     q0 = 0.1 * np.arange(1, robot.dof + 1)

@@ -1,6 +1,7 @@
 """What the comparisons share: the robots, and a way to time two functions against each other."""
 
 import os
+import re
 import timeit
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -46,10 +47,15 @@ def robots() -> dict[str, Robot]:
         }
 
 
+def without_collisions(robot: Robot) -> str:
+    """Return the robot's URDF for a peer that would look for the collision meshes."""
+    return re.sub(r"<collision\b.*?</collision>", "", robot.to_urdf(), flags=re.DOTALL)
+
+
 def written(robot: Robot, folder: str) -> str:
     """Return the path of the robot as a URDF file, for a peer to read."""
     path = Path(folder, "robot.urdf")
-    path.write_text(robot.to_urdf())
+    path.write_text(without_collisions(robot))
     return str(path)
 
 

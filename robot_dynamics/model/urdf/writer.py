@@ -34,6 +34,10 @@ def to_urdf(model: Model) -> str:
         _add_joint(robot, joint)
         _add_link(robot, link, materials)
     add_extras(robot, model, ("link", "joint", "material", EXTENSION_TAG))
+    weightless = any(link.collisions and link.inertia is None for link in model.links)
+    if weightless and robot.find("mujoco") is None:
+        # MuJoCo would fill the collision shapes of such a link with water.
+        SubElement(SubElement(robot, "mujoco"), "compiler", inertiafromgeom="false")
     ElementTree.indent(robot)
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(robot).decode("ascii")}\n'
 

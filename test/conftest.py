@@ -10,6 +10,9 @@ import pytest
 sys.path.insert(0, str(Path(__file__).resolve().parent))
 
 MISSING = [name for name in ("control_msgs", "launch_ros", "tf2_ros") if not find_spec(name)]
+# These can't even be imported then.
+FULL_ROS_FILES = ["nodes/move_group/test_*.py", "nodes/planner/test_real_controller.py"]
+collect_ignore_glob = FULL_ROS_FILES if MISSING else []
 
 
 def pytest_configure(config):

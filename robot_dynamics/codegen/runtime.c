@@ -95,6 +95,37 @@ static inline PyObject *new_array(const shape *wanted) {
                               NULL, NULL, 0, NULL);
 }
 
+/* Whether nothing but our list refers to an earlier result, and it is still as it was made. */
+static inline int is_spare(PyObject *object, const shape *wanted) {
+#ifdef Py_GIL_DISABLED
+  return 0;
+#else
+  if (Py_REFCNT(object) != 1 || !PyArray_CheckExact(object)) return 0;
+  PyArrayObject *array = (PyArrayObject *)object;
+  if (((PyArrayObject_fields *)array)->weakreflist || PyArray_DESCR(array) != float64 ||
+      !PyArray_CHKFLAGS(array, NPY_ARRAY_CARRAY | NPY_ARRAY_OWNDATA) ||
+      PyArray_NDIM(array) != wanted->ndim)
+    return 0;
+  for (int k = 0; k < wanted->ndim; k++)
+    if (PyArray_DIM(array, k) != wanted->dims[k]) return 0;
+  return 1;
+#endif
+}
+
+/* Making and freeing an array is a third of a small call. So the last two results are listed, and
+   one that its caller has dropped serves again. A loop's variable still holds the other. */
+static inline PyObject *unshared_array(PyObject *recent, const shape *wanted) {
+  for (int k = 0; k < 2; k++)
+    if (is_spare(PyList_GET_ITEM(recent, k), wanted)) return Py_NewRef(PyList_GET_ITEM(recent, k));
+  PyObject *array = new_array(wanted);
+  if (!array) return NULL;
+  PyObject *oldest = PyList_GET_ITEM(recent, 1);
+  PyList_SET_ITEM(recent, 1, PyList_GET_ITEM(recent, 0));
+  PyList_SET_ITEM(recent, 0, Py_NewRef(array));
+  Py_DECREF(oldest);
+  return array;
+}
+
 static PyObject *new_result(const shape *wanted, const double *values) {
   if (wanted->ndim == 0) return PyFloat_FromDouble(*values);
   PyObject *array = new_array(wanted);
@@ -112,7 +143,7 @@ static PyObject *new_results(const shapes *wanted, const double *values) {
   return results;
 }
 
-/* self is (bytes that hold the binding, fallback). The one keyword is `out`. */
+/* self is (bytes that hold the binding, fallback, recent results). The one keyword is `out`. */
 static PyObject *call(PyObject *self, PyObject *const *arguments, Py_ssize_t count, PyObject *names) {
   const binding *bound = (const binding *)PyBytes_AS_STRING(PyTuple_GET_ITEM(self, 0));
   double in[bound->in.size + 1], *to = in;
@@ -121,7 +152,7 @@ static PyObject *call(PyObject *self, PyObject *const *arguments, Py_ssize_t cou
     usable = read_argument(arguments[k], bound->in.shapes + k, to);
   if (usable) {
     int in_place = !bound->returns_tuple && bound->out.shapes->ndim;
-    PyObject *array = in_place ? new_array(bound->out.shapes) : NULL;
+    PyObject *array = in_place ? unshared_array(PyTuple_GET_ITEM(self, 2), bound->out.shapes) : NULL;
     if (in_place && !array) return NULL;
     double scratch[in_place ? 1 : bound->out.size + 1];
     double *out = in_place ? PyArray_DATA((PyArrayObject *)array) : scratch;
@@ -166,7 +197,8 @@ static PyObject *bind(PyObject *module, PyObject *arguments) {
       !read_shapes(inputs, &bound.in) || !read_shapes(outputs, &bound.out))
     return NULL;
   bound.kernel = (scalar_kernel)(uintptr_t)address;
-  PyObject *self = Py_BuildValue("y#O", (char *)&bound, (Py_ssize_t)sizeof bound, fallback);
+  PyObject *self = Py_BuildValue("y#O[OO]", (char *)&bound, (Py_ssize_t)sizeof bound, fallback,
+                                 Py_None, Py_None);
   PyObject *function = self ? PyCFunction_New(&method, self) : NULL;
   Py_XDECREF(self);
   return function;

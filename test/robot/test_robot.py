@@ -1,5 +1,6 @@
 import copy
 import pickle
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -112,6 +113,28 @@ def test_results_are_new_arrays(robot):
         expected = get().copy()
         get()[...] = 7
         assert_array_equal(get(), expected)
+
+
+def _reshape(pose):
+    pose.resize(2, 8, refcheck=False)
+
+
+def _freeze(pose):
+    pose.flags.writeable = False
+
+
+@pytest.mark.parametrize("change", [_reshape, _freeze, weakref.ref, np.transpose, memoryview])
+def test_nothing_done_to_a_dropped_result_shows_in_a_later_one(change):
+    robot = Robot.load("two_link")
+    first, second = (robot.forward_kinematics(q).tolist() for q in ([0.1, 0.2], [1.0, 2.0]))
+    left = [change(robot.forward_kinematics([0.1, 0.2])) for _ in range(4)]
+    for _ in range(4):
+        pose = robot.forward_kinematics([1.0, 2.0])
+        assert pose.tolist() == second and pose.flags.writeable and pose.flags.c_contiguous
+    for seen in (x() if isinstance(x, weakref.ref) else x for x in left):
+        assert (
+            seen is None or np.asarray(seen).ravel(order="K").tolist() == np.ravel(first).tolist()
+        )
 
 
 def test_threads_share_a_fresh_robot():

@@ -12,6 +12,7 @@
 #define MOST_ARRAYS 32
 #define MOST_DIMENSIONS 4
 #define AHEAD (4 * LANES)
+#define CACHE_LINE 64
 
 typedef void (*scalar_kernel)(const double *, double *);
 typedef void (*lanes_kernel)(const lanes *, lanes *);
@@ -223,38 +224,81 @@ static npy_intp run_one_by_one(scalar_kernel kernel, const column *columns, npy_
   return -1;
 }
 
-static inline lanes gather(column from, npy_intp row) {
-#define AT(lane) CELL(from, row + lane)
+/* Columns that lie side by side in memory, and where their values are among the kernel's. */
+typedef struct {
+  column first;
+  npy_intp count;
+  lanes *values;
+} band;
+
 #if LANES == 8
-  return (lanes){AT(0), AT(1), AT(2), AT(3), AT(4), AT(5), AT(6), AT(7)};
+#define EVERY_LANE(at) at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)
 #elif LANES == 4
-  return (lanes){AT(0), AT(1), AT(2), AT(3)};
+#define EVERY_LANE(at) at(0), at(1), at(2), at(3)
 #else
-  return (lanes){AT(0), AT(1)};
+#define EVERY_LANE(at) at(0), at(1)
 #endif
+#define AT(lane) ((double *)(start + (lane) * stride))[k]
+
+static band *add_bands(band *next, const column *columns, npy_intp count, lanes *values) {
+  for (npy_intp k = 0; k < count; k++)
+    if (k && columns[k].stride == columns[k - 1].stride &&
+        columns[k].first == columns[k - 1].first + sizeof(double))
+      next[-1].count++;
+    else
+      *next++ = (band){columns[k], 1, values + k};
+  return next;
+}
+
+/* The next rows arrive from memory while the kernel runs. */
+static inline void prefetch(const char *start, npy_intp stride) {
+  npy_intp step = stride > 0 && stride < CACHE_LINE ? CACHE_LINE : stride, span = LANES * stride;
+  for (npy_intp offset = 0; offset < span; offset += step)
+    __builtin_prefetch(start + AHEAD * stride + offset);
+}
+
+/* Both return bits that are set in each lane with a value that is not finite. */
+static inline lane_bits gather(const band *from, npy_intp row) {
+  const npy_intp stride = from->first.stride, count = from->count;
+  const char *start = from->first.first + row * stride;
+  lanes *values = from->values;
+  lane_bits poison = {0};
+  prefetch(start, stride);
+  for (npy_intp k = 0; k < count; k++) {
+    lanes value = values[k] = (lanes){EVERY_LANE(AT)};
+    poison |= (lane_bits)(value - value);
+  }
+  return poison;
+}
+
+static inline lane_bits scatter(const band *to, npy_intp row) {
+  const npy_intp stride = to->first.stride, count = to->count;
+  char *start = to->first.first + row * stride;
+  const lanes *values = to->values;
+  lane_bits poison = {0};
+  prefetch(start, stride);
+  for (npy_intp k = 0; k < count; k++) {
+    lanes value = values[k];
+    poison |= (lane_bits)(value - value);
+#define PUT(lane) AT(lane) = value[lane]
+    EVERY_LANE(PUT);
+  }
+  return poison;
 }
 
 /* Needs at least LANES rows: the last vector overlaps the one before it. */
 static npy_intp run_in_lanes(lanes_kernel kernel, const column *columns, npy_intp inputs,
-                             npy_intp total, npy_intp rows, int finite_only, lanes *values) {
+                             npy_intp total, npy_intp rows, int finite_only, lanes *values,
+                             band *bands) {
+  band *outputs = add_bands(bands, columns, inputs, values);
+  band *end = add_bands(outputs, columns + inputs, total - inputs, values + inputs);
   for (npy_intp next = 0; next < rows; next += LANES) {
     npy_intp row = next + LANES <= rows ? next : rows - LANES;
     lane_bits poison = {0};
-    for (npy_intp k = 0; k < inputs; k++) {
-      if (next > 0 && columns[k].stride == 0) continue;
-      lanes value = values[k] = gather(columns[k], row);
-      poison |= (lane_bits)(value - value);
-    }
-    /* The next rows arrive from memory while the kernel runs. */
-    for (npy_intp k = 0; k < total; k += 2)
-      __builtin_prefetch(&CELL(columns[k], row + AHEAD + k / 2 % LANES));
+    for (band *in = bands; in < outputs; in++)
+      if (next == 0 || in->first.stride) poison |= gather(in, row);
     kernel(values, values + inputs);
-    for (npy_intp k = inputs; k < total; k++) {
-      column to = columns[k];
-      poison |= (lane_bits)(values[k] - values[k]);
-#pragma GCC unroll 8
-      for (int lane = 0; lane < LANES; lane++) CELL(to, row + lane) = values[k][lane];
-    }
+    for (band *out = outputs; out < end; out++) poison |= scatter(out, row);
     for (int lane = 0; finite_only && lane < LANES; lane++)
       if (poison[lane]) return row + lane;
   }
@@ -284,8 +328,8 @@ static PyObject *run_rows(PyObject *module, PyObject *arguments) {
     if (k < input_tables) inputs = total;
   }
   void *memory;
-  if (posix_memalign(&memory, sizeof(lanes), (total + 1) * (sizeof(lanes) + sizeof(column))))
-    return PyErr_NoMemory();
+  size_t size = (total + 1) * (sizeof(lanes) + sizeof(column) + sizeof(band));
+  if (posix_memalign(&memory, sizeof(lanes), size)) return PyErr_NoMemory();
   column *columns = (column *)((lanes *)memory + total), *next = columns;
   for (Py_ssize_t k = 0; k < PyList_GET_SIZE(tables); k++) {
     PyArrayObject *table = (PyArrayObject *)PyList_GET_ITEM(tables, k);
@@ -294,7 +338,8 @@ static PyObject *run_rows(PyObject *module, PyObject *arguments) {
   }
   void *kernel = (void *)(uintptr_t)address;
   Py_BEGIN_ALLOW_THREADS
-  stopped_at = in_lanes ? run_in_lanes(kernel, columns, inputs, total, rows, finite_only, memory)
+  stopped_at = in_lanes ? run_in_lanes(kernel, columns, inputs, total, rows, finite_only, memory,
+                                       (band *)next)
                         : run_one_by_one(kernel, columns, inputs, total, rows, finite_only, memory);
   Py_END_ALLOW_THREADS
   free(memory);

@@ -133,7 +133,7 @@ def test_nothing_done_to_a_dropped_result_shows_in_a_later_one(change):
         assert pose.tolist() == second and pose.flags.writeable and pose.flags.c_contiguous
     for seen in (x() if isinstance(x, weakref.ref) else x for x in left):
         assert (
-            seen is None or np.asarray(seen).ravel(order="K").tolist() == np.ravel(first).tolist()
+            seen is None or np.array_equal(np.ravel(seen, order="K"), np.ravel(first))
         )
 
 

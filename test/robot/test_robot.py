@@ -132,9 +132,7 @@ def test_nothing_done_to_a_dropped_result_shows_in_a_later_one(change):
         pose = robot.forward_kinematics([1.0, 2.0])
         assert pose.tolist() == second and pose.flags.writeable and pose.flags.c_contiguous
     for seen in (x() if isinstance(x, weakref.ref) else x for x in left):
-        assert (
-            seen is None or np.array_equal(np.ravel(seen, order="K"), np.ravel(first))
-        )
+        assert seen is None or np.array_equal(np.ravel(seen, order="K"), np.ravel(first))
 
 
 def test_threads_share_a_fresh_robot():

@@ -41,7 +41,7 @@ class RobotNode(Node):
         self.companions: list[Node] = []
         """More nodes of this process, which spin and end with this one."""
         self.served_apart: list[Any] = []
-        """The subscriptions and services that an `OwnThread` serves, and no executor sees."""
+        """The subscriptions and services that no executor sees, such as an `OwnThread`'s."""
         self._postponed: deque[Callable[[], None]] = deque()
         super().__init__(name)
         if LAUNCHED not in os.environ:
@@ -105,6 +105,10 @@ class RobotNode(Node):
             else:  # Writing a line may block, and that thread may be a control loop.
                 self.later(self._warn, message)
 
+    def warn_dropped(self, topic: str, cause: Exception) -> None:
+        """Say, now and then, why a topic's messages are dropped."""
+        self.warn_throttled(topic, f"Dropped a message on {topic}: {cause}")
+
     def listen(
         self,
         kind: type,
@@ -119,7 +123,7 @@ class RobotNode(Node):
             try:
                 callback(message)
             except RobotDynamicsError as error:
-                self.warn_throttled(topic, f"Dropped a message on {topic}: {error}")
+                self.warn_dropped(topic, error)
 
         return self.create_subscription(kind, topic, guarded, qos, raw=raw)
 

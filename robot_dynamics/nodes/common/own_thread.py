@@ -5,7 +5,7 @@ loop. So this waits on the handles itself, as `rclpy.wait_for_message` does.
 """
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from rclpy.impl.implementation_singleton import rclpy_implementation
@@ -15,6 +15,15 @@ from robot_dynamics.nodes.common.timers import WATCH_INTERVAL
 
 _MOST_MESSAGES_AT_ONCE = 10
 _LONGEST_JOIN = 0.5
+
+
+def waiting_messages(subscription: Any, most: int) -> Iterator[Any]:
+    """Take the messages that have come for a subscription in the node's `served_apart`."""
+    for _ in range(most):
+        taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+        if taken is None:
+            return
+        yield taken[0]
 
 
 class OwnThread:
@@ -47,7 +56,8 @@ class OwnThread:
             while not self._is_stopping:
                 self._wait()
                 for subscription in self._subscriptions:
-                    self._take_messages(subscription)
+                    for message in waiting_messages(subscription, _MOST_MESSAGES_AT_ONCE):
+                        subscription.callback(message)
                 for service in self._services:
                     self._answer(service)
                 self._on_wake()
@@ -61,13 +71,6 @@ class OwnThread:
         for service in self._services:
             self._wait_set.add_service(service.handle)
         self._wait_set.wait(round(WATCH_INTERVAL * 1e9))
-
-    def _take_messages(self, subscription: Any) -> None:
-        for _ in range(_MOST_MESSAGES_AT_ONCE):
-            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
-            if taken is None:
-                return
-            subscription.callback(taken[0])
 
     def _answer(self, service: Any) -> None:
         request, header = service.handle.service_take_request(service.srv_type.Request)

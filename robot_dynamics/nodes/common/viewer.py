@@ -61,7 +61,7 @@ class Sampler(ReentrantCallbackGroup):
         try:
             self._callback(message)
         except RobotDynamicsError as error:
-            self._node.warn_throttled(self._topic, f"Dropped a message on {self._topic}: {error}")
+            self._node.warn_dropped(self._topic, error)
 
 
 class ViewerNode(RobotNode):

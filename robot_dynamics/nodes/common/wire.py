@@ -5,6 +5,7 @@ The bytes are little-endian CDR, in which each number is aligned to its size aft
 
 import struct
 from contextlib import suppress
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,13 +19,15 @@ from robot_dynamics.nodes.common.messages import Array, JointMap, from_stamp
 _LITTLE_ENDIAN = b"\x00\x01"
 _HEADER = 4
 _STAMP, _COUNT = struct.Struct("<iI"), struct.Struct("<I")
+_TEXTS = _HEADER + _STAMP.size
+_MOST_LAYOUTS = 32
 _BILLION = 1_000_000_000
 _DOUBLE = np.dtype("<f8")
 _EMPTY = np.empty(0)
 
 
 class Fields(NamedTuple):
-    """What a JointState holds, with the stamp in nanoseconds. The arrays are views of its bytes."""
+    """What a JointState holds, with the stamp in nanoseconds. None of it may be changed."""
 
     stamp: int
     frame_id: str
@@ -80,18 +83,49 @@ def send(publisher: Any, message: Any) -> None:
 
 def _parse(data: bytes | bytearray) -> Fields:
     seconds, nanoseconds = _STAMP.unpack_from(data, _HEADER)
-    frame_id, at = _text(data, _HEADER + _STAMP.size)
-    (count,), at = _COUNT.unpack_from(data, at), at + _COUNT.size
-    names, arrays = [], []
-    for _ in range(count):
-        name, at = _text(data, at)
-        names.append(name)
-    for _ in range(3):
+    stamp, known = seconds * _BILLION + nanoseconds, _layouts.get(len(data))
+    if known is None or not known.fits(data):
+        if len(_layouts) >= _MOST_LAYOUTS:
+            _layouts.clear()
+        known = _layouts[len(data)] = _Layout.of(data)
+    arrays = (np.frombuffer(data, _DOUBLE, n, at) if n else _EMPTY for n, at in known.arrays)
+    return Fields(stamp, known.frame_id, known.names, *arrays)
+
+
+class _Layout(NamedTuple):
+    """What the messages of one stream share: all but the stamp and the numbers."""
+
+    frame_id: str
+    names: list[str]
+    arrays: list[tuple[int, int]]
+    """The length of each, and where it begins."""
+    marks: list[tuple[bytes, int]]
+    """The bytes from which all that was read, and where they are."""
+
+    @classmethod
+    def of(cls, data: bytes | bytearray) -> "_Layout":
+        frame_id, at = _text(data, _TEXTS)
         (count,), at = _COUNT.unpack_from(data, at), at + _COUNT.size
-        at += (_HEADER - at) % _DOUBLE.itemsize if count else 0
-        arrays.append(np.frombuffer(data, _DOUBLE, count, at) if count else _EMPTY)
-        at += count * _DOUBLE.itemsize
-    return Fields(seconds * _BILLION + nanoseconds, frame_id, names, *arrays)
+        names, arrays = [], []
+        for _ in range(count):
+            name, at = _text(data, at)
+            names.append(name)
+        marks = [(bytes(data[_TEXTS:at]), _TEXTS)]
+        for _ in range(3):
+            (count,) = _COUNT.unpack_from(data, at)
+            marks.append((_COUNT.pack(count), at))
+            at += _COUNT.size
+            at += (_HEADER - at) % _DOUBLE.itemsize if count else 0
+            arrays.append((count, at))
+            at += count * _DOUBLE.itemsize
+        return cls(frame_id, names, arrays, marks)
+
+    def fits(self, data: bytes | bytearray) -> bool:
+        return all(starmap(data.startswith, self.marks))
+
+
+_layouts: dict[int, _Layout] = {}
+"""By the length of the message."""
 
 
 def _text(data: bytes | bytearray, at: int) -> tuple[str, int]:

@@ -7,7 +7,9 @@ from functools import partial
 from typing import Any
 
 from robot_dynamics.errors import RobotDynamicsError
+from robot_dynamics.nodes.common.latest_state import REFRESH_INTERVAL, LatestState
 from robot_dynamics.nodes.common.node import RobotNode
+from robot_dynamics.nodes.common.timers import wall_timer
 from robot_dynamics.nodes.kinematics.parameters import PARAMETERS
 from robot_dynamics.nodes.kinematics.services import Services
 from robot_dynamics_interfaces.srv import (
@@ -32,7 +34,9 @@ class Kinematics(RobotNode):
 
     def __init__(self) -> None:
         super().__init__("kinematics", PARAMETERS)
-        services = Services(self)
+        self._latest = LatestState(self)
+        wall_timer(self, REFRESH_INTERVAL, self._latest.refresh)
+        services = Services(self, self._latest)
         _compile(services)
         for name, kind in SERVICES.items():
             answer = partial(self._answer, getattr(services, name))
@@ -42,6 +46,7 @@ class Kinematics(RobotNode):
 
     def _answer(self, service: Callable[[Any, Any], None], request: Any, reply: Any) -> Any:
         try:
+            self._latest.refresh()
             reply.success = True
             service(request, reply)
             return reply

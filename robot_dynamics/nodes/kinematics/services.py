@@ -25,10 +25,10 @@ from robot_dynamics_interfaces.srv import (
 class Services:
     """One method for each service, of the same name."""
 
-    def __init__(self, node: RobotNode) -> None:
+    def __init__(self, node: RobotNode, latest: LatestState) -> None:
         self._robot, self._joints, self._settings = node.robot, node.joints, node.settings
         self._frames = Frames(node)
-        self._latest = LatestState(node)
+        self._latest = latest
 
     def solve_ik(self, request: SolveIK.Request, reply: SolveIK.Response) -> None:
         """Find the joint positions for a target."""

@@ -29,7 +29,8 @@ class Core:
         self.keeper, self.link = Keeper(first_world(node.robot, node.settings)), Link(node)
         self.arm = Arm(self.keeper.world.robot, self.link, node.settings)
         self.director = Director(self.arm, self.keeper, self.problem, node.settings)
-        self.serving, self.reports = Serving(self.director), Reports(node, self.frames.base_id)
+        self.serving = Serving(self.director, self.latest.refresh)
+        self.reports = Reports(node, self.frames.base_id)
         self.is_closing = False
         self._silence, self._count = Silence(), 0
 
@@ -44,8 +45,7 @@ class Core:
 
         def report(done: "Future[Any]") -> None:
             if error := done.exception():
-                cause = explained(self.node, error)
-                self.node.warn_throttled(source, f"Dropped a message on {source}: {cause}")
+                self.node.warn_dropped(source, explained(self.node, error))
 
         future = self.keeper.change(change)
         future.add_done_callback(report)
@@ -56,6 +56,7 @@ class Core:
         latest = self.latest
         self._silence.tick()
         try:
+            latest.refresh()
             if latest.count != self._count and latest.q is not None:
                 self._count = latest.count
                 self._silence.end()

@@ -8,6 +8,7 @@ from typing import Any
 from std_srvs.srv import Trigger
 
 from robot_dynamics.control.goal import Outcome
+from robot_dynamics.nodes.common.latest_state import REFRESH_INTERVAL
 from robot_dynamics.nodes.common.node import RobotNode
 from robot_dynamics.nodes.common.timers import wall_timer
 from robot_dynamics.nodes.planner.core import Core
@@ -18,7 +19,6 @@ from robot_dynamics.nodes.planner.services import Services
 from robot_dynamics.nodes.planner.serving import explained
 from robot_dynamics.nodes.planner.streams import Camera, Twists
 
-_TICK = 0.02
 _THREAD_TURN = 0.001
 """The longest (s) that Python code in another thread holds up each step of a stop."""
 
@@ -36,7 +36,7 @@ class PlannerNode(RobotNode):
         self._steps = [*(part.tick for part in parts), core.serving.tick, core.report]
         Services(core)
         self.create_service(Trigger, "planner/stop", self._on_stop)
-        wall_timer(self, _TICK, self._tick)
+        wall_timer(self, REFRESH_INTERVAL, self._tick)
         self.get_logger().info(
             f"Planning for {self.robot.name} among {len(core.keeper.world.items)} objects, "
             f"on the controller '{self.settings['controller']}'."

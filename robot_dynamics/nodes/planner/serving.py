@@ -30,8 +30,8 @@ _RESULT_LIFETIME = 30
 class Serving:
     """A callback that waits for a thread looks again at each `tick`, which suits any executor."""
 
-    def __init__(self, director: Director) -> None:
-        self._director = director
+    def __init__(self, director: Director, on_request: Callable[[], None]) -> None:
+        self._director, self._on_request = director, on_request
         self._workers = futures.ThreadPoolExecutor(_WORKERS, "request")
         self._group, self._next_tick = ReentrantCallbackGroup(), Future()
         self._unanswered: list[Callable[[], None]] = []
@@ -75,7 +75,12 @@ class Serving:
         Jazzy's events executor can't await a service's callback. So the callback returns the
         future itself, and the service's `send_response` waits for it.
         """
-        service = node.create_service(kind, name, lambda request, _: start(request))
+
+        def begin(request: Any, _: Any) -> Any:
+            self._on_request()
+            return start(request)
+
+        service = node.create_service(kind, name, begin)
         send = service.send_response
 
         def answer(work: "futures.Future[Any]", header: Any) -> None:
@@ -108,6 +113,7 @@ class Serving:
         async def conclude(handle: Any) -> Any:
             self.open_goals += 1
             try:
+                self._on_request()
                 success, result = await execute(handle)
             except Exception as error:
                 success, result = False, refuse(explained(node, error))

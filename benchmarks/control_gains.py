@@ -21,6 +21,7 @@ from robot_dynamics.control.laws.choice import LAWS, make_law
 from robot_dynamics.kernels.sampling import spread_configurations
 from robot_dynamics.motion import Sample, Trajectory, plan_move
 
+TURN = 2 * np.pi
 STILL, NEAR = 0.01, 1e-3
 """In rad/s and rad, or m/s and m."""
 
@@ -52,7 +53,7 @@ def moves(robot: Robot, count: int) -> Iterator[Trajectory]:
     poses = spread_configurations(robot.model, 200)[100:]
     for start, goal in zip(poses[::2], poses[1::2], strict=True):
         try:
-            move = plan_move(robot, start, goal)
+            move = plan_move(robot, start, start + np.clip(goal - start, -TURN, TURN))
         except RobotDynamicsError:
             continue
         yield move

@@ -71,9 +71,13 @@ def as_tables(
         raise RobotDynamicsError(f"the leading dimensions don't match: {listed}.") from None
     rows = math.prod(batch)
     return batch, [
-        np.broadcast_to(array, batch + spec.shape).reshape(rows, math.prod(spec.shape))
+        _spread(array, batch + spec.shape).reshape(rows, math.prod(spec.shape))
         for spec, array in pairs
     ]
+
+
+def _spread(array: FloatArray, shape: Shape) -> FloatArray:
+    return array if array.shape == shape else np.broadcast_to(array, shape)
 
 
 def _describe(shape: Shape) -> str:

@@ -183,3 +183,14 @@ def test_a_law_comes_from_a_file(tmp_path):
 def test_bad_gains_are_named(make, message):
     with pytest.raises(RobotDynamicsError, match=message):
         simulate(block(), controller=make())
+
+
+def test_light_fingers_do_not_weaken_the_integral_of_the_arm(tmp_path):
+    (path := tmp_path / "arm.yaml").write_text(
+        "{convention: standard, gravity: [0, -9.81, 0], joints: ["
+        "{a: 0.5, mass: 3, com: [-0.25, 0, 0], inertia: [0.01, 0.06, 0.06]},"
+        "{a: 0.02, mass: 0.01, inertia: [1e-7, 1e-7, 1e-7]}]}"
+    )
+    robot = Robot.load(path)
+    log = simulate(robot, duration=1.5, controller="pid", trajectory=quintic([1.5, 0], [0, 0], 0.5))
+    assert np.abs(log.error[-1]).max() < 1e-5

@@ -14,8 +14,8 @@ from robot_dynamics.robot import Robot
 
 _INTEGRAL_SHARE = 0.2
 """The integral's corner frequency, as a share of the bandwidth."""
-_MOST_INTEGRAL = 0.5
-"""Of Ki M / (Kp Kd). The loop turns unstable at 1."""
+_MOST_INTEGRAL = 0.4
+"""Of Ki M / (Kp Kd). At 1 the loop is unstable; near 0.4, ringing and offset fade alike."""
 _MOST_DAMPING = 0.8
 """Of Kd dt M^-1. A sampled loop is stable up to 2, or up to 1 if commands come a period late."""
 _MOST_STIFFNESS = 0.12
@@ -37,8 +37,8 @@ class _IndependentJoints(FeedbackLaw):
     """Each joint is taken for m q'' + d q' = tau, with its own damping d.
 
     Kp = m w^2 + d w and Kd = 2 m w then give it the poles -w and -(w + d / m). But a joint can feel
-    far less than m when its neighbours give way. So Kp is lowered for the worst pose, and Kd and
-    Ki for the present one, to what the sampled loop can bear.
+    far less than m when its neighbours give way. So the default gains are lowered to what the sampled
+    loop can bear in the present pose.
     """
 
     def reset(self) -> None:
@@ -51,26 +51,34 @@ class _IndependentJoints(FeedbackLaw):
     ) -> Gains:
         self._damping = damping = friction_coefficients(robot.model)[0].astype(float)
         self._damped = np.diag(damping * dt / 2 + _NEGLIGIBLE)
-        mean, lightest = _inertias(robot)
-        stiffest = _MOST_STIFFNESS / dt**2 * lightest
-        kp = given.get("kp", np.minimum(mean * bandwidth**2, stiffest) + damping * bandwidth)
-        momentum = np.sqrt(damping * damping / 4 + kp * mean) - damping / 2  # m w, for this Kp
-        kd = given.get("kd", 2 * self._damping_ratio * momentum)
-        return Gains(kp, kd, given.get("ki", kp * _INTEGRAL_SHARE * bandwidth))
+        self._mean, self._rate, self._per_joint = _mean_inertias(robot), bandwidth, given
+        return self._completed((self._mean * bandwidth + damping) * bandwidth)
+
+    def _completed(self, kp: FloatArray) -> Gains:
+        """Return the gains that go with this default Kp. Those that were given come first."""
+        given, damping = self._per_joint, self._damping
+        kp = given.get("kp", kp)
+        momentum = np.sqrt(damping * damping / 4 + kp * self._mean) - damping / 2  # m w
+        kd, ki = 2 * self._damping_ratio * momentum, kp * _INTEGRAL_SHARE * self._rate
+        return Gains(kp, given.get("kd", kd), given.get("ki", ki))
 
     def _gains_at(self, robot: Robot, state: State) -> Gains:
         # States that come in a burst say nothing of how long the next command is held.
         mean = self._mean_period or state.dt
         self._mean_period = mean + _AVERAGING * (state.dt - mean)
         period = max(state.dt, self._mean_period, _LEAST_LATENCY)
-        kp, kd, ki = self._tune(robot, period)
-        if {"kd", "ki"} <= self._given.keys():
-            return Gains(kp, kd, ki)
+        gains = self._tune(robot, period)
+        if len(self._given) == len(gains):
+            return gains
         matrix = robot.mass_matrix(state.q) + self._damped
+        lightest = _least_inertias(matrix)
+        stiffest = _MOST_STIFFNESS / period**2 * lightest + self._damping * self._rate
+        kp, kd, ki = self._completed(np.minimum(gains.kp, stiffest))
         if "kd" not in self._given:
-            kd = np.minimum(kd, _MOST_DAMPING / period * _least_inertias(matrix))
+            kd = np.minimum(kd, _MOST_DAMPING / period * lightest)
         if "ki" not in self._given:
-            time_constants = np.abs(matrix) @ (1 / (kd + self._damping + _NEGLIGIBLE))
+            scale = 1 / np.sqrt(kd + self._damping + _NEGLIGIBLE)
+            time_constants = scale * (np.abs(matrix) @ scale)  # Gershgorin's, of Kd^-1 M
             ki = np.minimum(ki, _MOST_INTEGRAL * kp / time_constants)
         return Gains(kp, kd, ki)
 
@@ -123,16 +131,13 @@ class PID(_IndependentJoints):
 
 
 @lru_cache(maxsize=8)
-def _inertias(robot: Robot) -> tuple[FloatArray, FloatArray]:
-    """Return each joint's mean inertia, and the least that it can feel. This takes a while."""
-    poses = spread_configurations(robot.model, 64)
-    matrices = robot.mass_matrix(poses) + _NEGLIGIBLE * np.eye(robot.dof)
-    mean = np.diagonal(matrices, axis1=1, axis2=2).mean(axis=0)
-    return mean, _least_inertias(matrices).min(axis=0)
+def _mean_inertias(robot: Robot) -> FloatArray:
+    matrices = robot.mass_matrix(spread_configurations(robot.model, 64))
+    return np.diagonal(matrices, axis1=1, axis2=2).mean(axis=0) + _NEGLIGIBLE
 
 
 def _least_inertias(mass_matrix: FloatArray) -> FloatArray:
     """Return m such that diag(m) M^-1 has no eigenvalue above 1, by Gershgorin's theorem."""
     mobility = np.abs(np.linalg.inv(mass_matrix))
-    roots = np.sqrt(np.diagonal(mobility, axis1=-2, axis2=-1))
-    return 1 / (roots * (mobility / roots[..., np.newaxis, :]).sum(axis=-1))
+    roots = np.sqrt(mobility.diagonal())
+    return 1 / (roots * (mobility @ (1 / roots)))

@@ -28,7 +28,8 @@ from robot_dynamics.simulation.physics.plant import Plant, bounded_by_stops
 from robot_dynamics.simulation.simulator import Imperfections, Simulator, steps_per_command
 
 _ANY_PUBLISHER = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
-_TIMER_PERIODS = (2e-4, WATCH_INTERVAL)
+_SHORTEST_TICK, _SHORTEST_TICK_IN_LOCKSTEP = 2e-4, 1e-3
+"""In s. In lockstep each command leads to the next state that is due, and ticks only cost time."""
 _MOST_STATES_PER_CALLBACK = 20
 
 
@@ -95,9 +96,11 @@ class SimulatorNode(RobotNode):
         self._braked_pace = Pace(self._pace.interval or period)
         if self._ticker is not None:
             self.destroy_timer(self._ticker)
-        # As fast as possible, the commands drive a lockstep and the timer only has to start it.
-        interval = (self._braked_pace if self.settings["lockstep"] else self._pace).interval
-        self._ticker = wall_timer(self, float(np.clip(interval, *_TIMER_PERIODS)), self._advance)
+        if self.settings["lockstep"]:
+            interval = max(self._braked_pace.interval, _SHORTEST_TICK_IN_LOCKSTEP)
+        else:
+            interval = max(self._pace.interval, _SHORTEST_TICK)
+        self._ticker = wall_timer(self, min(interval, WATCH_INTERVAL), self._advance)
 
     def _advance(self) -> None:
         loop = self._loop

@@ -132,6 +132,14 @@ class ArmLayout:
 
     def levers(self, largest: FloatArray) -> FloatArray:
         """Return how far a unit of each coordinate can move any point, for |q| up to `largest`."""
+        return self._levers(largest) if self._constant_levers is None else self._constant_levers
+
+    @cached_property
+    def _constant_levers(self) -> FloatArray | None:
+        slides = any(not self.joints[body].is_revolute for body in range(1, len(self.joints)))
+        return None if slides else self._levers(np.zeros(self.dof))
+
+    def _levers(self, largest: FloatArray) -> FloatArray:
         reaches, levers = list(self._reaches), np.zeros(self.dof)
         for body in range(len(reaches) - 1, 0, -1):
             joint = self.joints[body]

@@ -37,20 +37,18 @@ def block_of_path(setting: Setting, rows: FloatArray, start: float) -> Block | N
     start, ahead = min(start, len(rows) - 1), rows
     if start:
         ahead = np.vstack((_along(rows, start), rows[int(start) + 1 :]))
-    if (place := _first_blocked(setting, ahead, np.zeros(len(ahead)))) is None:
+    if (place := first_blocked(setting, ahead, np.zeros(len(ahead)))) is None:
         return None
     at = int(start) + place + start % 1 * max(1 - place, 0)
     return Block(setting, at, _along(rows, at), is_timed=False)
 
 
-def block_of_trajectory(
-    setting: Setting, trajectory: Trajectory, start: float, margin: float = 0.0
-) -> Block | None:
-    """Return the first place, from a time on, where a trajectory does not keep a margin."""
+def block_of_trajectory(setting: Setting, trajectory: Trajectory, start: float) -> Block | None:
+    """Return the first place, from a time on, where a trajectory is blocked."""
     start, knots = min(start, trajectory.duration), trajectory.knots
     later = np.linspace(start, trajectory.duration, _FIRST_LINES + 1)[1:]
     times = np.append(start, np.union1d(later, knots[knots > start]))
-    time = _search(setting, trajectory, times, margin, 0)
+    time = _search(setting, trajectory, times, 0)
     return None if time is None else Block(setting, time, trajectory.sample(time).q, is_timed=True)
 
 
@@ -59,7 +57,7 @@ def _along(rows: FloatArray, place: float) -> FloatArray:
     return first + place % 1 * (second - first)
 
 
-def _first_blocked(setting: Setting, rows: FloatArray, margins: FloatArray) -> float | None:
+def first_blocked(setting: Setting, rows: FloatArray, margins: FloatArray) -> float | None:
     """Return a row's index plus a fraction. Each line between rows has a margin to keep."""
     search = setting.arm.queries.first_blocked
     for first in range(0, max(len(rows) - 1, 1), _LINES_AT_A_TIME):
@@ -70,18 +68,18 @@ def _first_blocked(setting: Setting, rows: FloatArray, margins: FloatArray) -> f
 
 
 def _search(
-    setting: Setting, trajectory: Trajectory, times: FloatArray, margin: float, level: int
+    setting: Setting, trajectory: Trajectory, times: FloatArray, level: int
 ) -> float | None:
     times, rows, strays = _lines(setting, trajectory, times, _TOLERANCES[level])
     line = 0
     while line < len(strays):
-        place = _first_blocked(setting, rows[line:], strays[line:] + margin)
+        place = first_blocked(setting, rows[line:], strays[line:])
         if place is None:
             return None
         if level == len(_TOLERANCES) - 1:
             return float(np.interp(line + place, np.arange(len(times)), times))
         line += int(place) + 1
-        found = _search(setting, trajectory, times[line - 1 : line + 1], margin, level + 1)
+        found = _search(setting, trajectory, times[line - 1 : line + 1], level + 1)
         if found is not None:
             return found
     return None

@@ -1,6 +1,8 @@
 """Make a path a smooth, timed trajectory that is itself free."""
 
+import math
 from collections.abc import Callable, Iterable
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +16,7 @@ from robot_dynamics.motion.limits import checked_speed
 from robot_dynamics.motion.piecewise import hermite
 from robot_dynamics.motion.timing import DEFAULT_SPEED
 from robot_dynamics.motion.trajectory import Rest
-from robot_dynamics.planning.blocks import block_of_trajectory, checked_waypoints
+from robot_dynamics.planning.blocks import checked_waypoints, first_blocked
 from robot_dynamics.planning.checker import CollisionChecker
 from robot_dynamics.planning.goals import AnyOf
 from robot_dynamics.planning.paths import plan_path
@@ -24,6 +26,8 @@ _BLEND_MARGIN = 5e-4
 _SHORTEST = 1e-9
 _BLEND_SHARES = (0.49, 0.3, 0.15, 0.06, 0.02, 0.004)
 """Of the shorter line at a corner."""
+_BLEND_STRAY = 3 / 8
+"""n chords lie within this share, over n^2, of a blend's radius times its change of direction."""
 
 
 def plan_motion(
@@ -117,9 +121,20 @@ def _blend_radius(
     """Return how far before and after a corner its blend reaches, or 0 to stop at it."""
     setting = checker.setting
     is_tight = setting.arm.queries.collides_at(setting.world, corner.copy(), 1.9 * _BLEND_MARGIN)
+    margin, tolerance = (1e-5, 2e-6) if is_tight else (_BLEND_MARGIN, 2e-4)
+    reach = np.abs(corner) + room
+    turn = np.abs(directions[1] - directions[0]) @ setting.arm.levers(reach)
     for radius in (share * room for share in _BLEND_SHARES):
-        ends = corner + directions * [[-radius], [radius]]
-        blend = hermite(np.array((0, 2 * radius)), ends, directions, np.zeros_like(ends))
-        if not block_of_trajectory(setting, blend, 0.0, 1e-5 if is_tight else _BLEND_MARGIN):
+        stray = radius * turn * _BLEND_STRAY
+        lines = 2 ** math.ceil(math.log(max(stray / tolerance, 1), 4))
+        rows = corner + radius * _unit_blend(lines) @ directions
+        if first_blocked(setting, rows, np.full(len(rows), margin + stray / lines**2)) is None:
             return radius
     return 0.0
+
+
+@cache
+def _unit_blend(lines: int) -> FloatArray:
+    """Return points on the blend of radius 1, as weights of the directions before and after."""
+    blend = hermite(np.array([0.0, 2.0]), np.diag([-1.0, 1.0]), np.eye(2), np.zeros((2, 2)))
+    return blend.sample(np.linspace(0, 2, lines + 1)).q

@@ -134,6 +134,7 @@ def test_the_demo_reaches_its_goals_on_vendor_files(ros, arguments):
     if "ROBOT_CORPUS" not in os.environ:
         pytest.skip("ROBOT_CORPUS is not set")
     file, *options = arguments.split()
+    options.append("--set=simulator.rate=125")
     _, final = tracking_errors(ros, Path(os.environ["ROBOT_CORPUS"], file), *options)
     assert final < 1e-3
 

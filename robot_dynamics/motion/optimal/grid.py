@@ -20,7 +20,7 @@ from robot_dynamics.motion.trajectory import Trajectory
 Shape = tuple[FloatArray, FloatArray, FloatArray]
 """q, and its slope and bend: the first two derivatives along the path. Each is (dof, *places)."""
 
-_FIRST_COUNT, _COUNT, _MOST_INTERVALS = 64, 320, 400_000
+_FIRST_COUNT, _MOST_INTERVALS = 64, 400_000
 _LONGEST, _LONGEST_SHARE = 0.08, 1 / 5000
 """An interval's length in rad or m, unless that is less than this share of the path."""
 _TURN = 0.08
@@ -91,13 +91,13 @@ class _Intervals(NamedTuple):
         return _Intervals(*(part[..., columns] for part in self))
 
 
-def grid_along(trajectory: Trajectory) -> Grid | None:
-    """Return the grid, or None for a path of no length."""
+def grid_along(trajectory: Trajectory, count: int) -> Grid | None:
+    """Return a grid of `count` intervals or more, or None for a path of no length."""
     if not trajectory.duration:
         return None
     coarse, parts = _measured(trajectory, _first_times(trajectory))
     total = coarse.lengths.sum()
-    longest = max(min(total / _COUNT, _LONGEST), total * _LONGEST_SHARE, _NEGLIGIBLE * 100)
+    longest = max(min(total / count, _LONGEST), total * _LONGEST_SHARE, _NEGLIGIBLE * 100)
     parts = np.maximum(parts, coarse.lengths / longest)
     intervals = _refined(trajectory, _with_fine_ends(_cut(coarse.times, parts)), longest)
     if not intervals.lengths.size:

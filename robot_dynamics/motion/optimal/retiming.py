@@ -39,10 +39,10 @@ def time_optimal(
     return retimed(Limits.of(robot, speed, tool_speed, frame), trajectory)
 
 
-def retimed(limits: Limits, trajectory: Trajectory) -> Trajectory:
-    """Return `time_optimal` under these limits."""
+def retimed(limits: Limits, trajectory: Trajectory, intervals: int = 320) -> Trajectory:
+    """Return `time_optimal` under these limits. Fewer intervals give a slightly longer motion."""
     start = joint_vector(limits.robot, "the trajectory", trajectory.sample(0.0).q)
-    if (grid := grid_along(trajectory)) is None:
+    if (grid := grid_along(trajectory, intervals)) is None:
         return Rest(start)
     limits = limits.bounded()
     demands = demands_at(limits, grid.places, lambda: velocity_signs(grid)[:, :, np.newaxis])

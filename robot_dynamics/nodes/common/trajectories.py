@@ -50,12 +50,13 @@ def write_trajectory(joints: JointMap, points: Waypoints, stamp: int = 0) -> Joi
     given = {f: x[:, named] for f, x in zip(_FIELDS, columns, strict=True) if x is not None}
     message = JointTrajectory(joint_names=np.array(joints.names)[named].tolist())
     message.header.stamp = to_stamp(stamp)
-    message.points = [
-        JointTrajectoryPoint(
-            time_from_start=to_duration(t), **{field: floats(x[k]) for field, x in given.items()}
-        )
-        for k, t in enumerate(points.times.tolist())
-    ]
+    message.points = [JointTrajectoryPoint() for _ in points.times]
+    for point, t in zip(message.points, points.times.tolist(), strict=True):
+        point.time_from_start = to_duration(t)
+    for field, values in given.items():
+        flat, width = floats(values), values.shape[1]
+        for k, point in enumerate(message.points):
+            setattr(point, field, flat[k * width : (k + 1) * width])
     return message
 
 

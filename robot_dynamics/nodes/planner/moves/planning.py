@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from robot_dynamics.errors import RobotDynamicsError, list_names
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.motion import LineBlocked, Trajectory, plan_lines, plan_move, time_optimal
+from robot_dynamics.motion import LineBlocked, Trajectory, plan_lines, plan_move
 from robot_dynamics.motion.joint_move import as_sample
+from robot_dynamics.motion.limits import Limits
+from robot_dynamics.motion.optimal.retiming import retimed
 from robot_dynamics.motion.trajectory import Chained, Rest
 from robot_dynamics.motion.waypoints import Waypoints
 from robot_dynamics.nodes.planner.moves.course import Course
@@ -27,6 +29,8 @@ START_TOLERANCE = 0.01
 """How far (rad or m) the arm may be from where its course begins."""
 
 _LONGEST_MOVE = 1e6
+_GRID = 100
+"""The intervals of a timing. It is smoothed afterwards, so that more would gain nothing."""
 _CUTS = (3e-3, 2e-4, 1e-5)
 """How far (rad or m) a course may lie from its path: at first, and where that is not free."""
 
@@ -152,7 +156,7 @@ def timed(problem: Problem, waypoints: FloatArray, style: Style) -> Plan:
     robot = problem.robot
     if style.profile == FASTEST:
         path = rounded_path(problem.checker, waypoints)
-        motion = time_optimal(robot, path, style.speed, style.tool_speed, frame=style.frame)
+        motion = retimed(Limits.of(robot, style.speed, style.tool_speed, style.frame), path, _GRID)
     else:
         motion = Rest(problem.start)
         leg = partial(plan_move, robot, speed=style.speed, tool_speed=style.tool_speed)

@@ -37,8 +37,8 @@ class _IndependentJoints(FeedbackLaw):
     """Each joint is taken for m q'' + d q' = tau, with its own damping d.
 
     Kp = m w^2 + d w and Kd = 2 m w then give it the poles -w and -(w + d / m). But a joint can feel
-    far less than m when its neighbours give way. So the default gains are lowered to what the sampled
-    loop can bear in the present pose.
+    far less than m when its neighbours give way. So the default gains are lowered to what the
+    sampled loop can bear in the present pose.
     """
 
     def reset(self) -> None:

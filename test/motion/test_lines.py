@@ -99,6 +99,15 @@ def test_the_ur5_leaves_a_double_singularity(start):
     straight(arm("ur5"), start, moved(pose, -0.15 * pose[:3, 3] * [1, 0, 1]))
 
 
+@pytest.mark.parametrize(
+    ("name", "eighths", "rise"),
+    [("puma560", [-2, 0, 2, 1, 0, 0], 0.05), ("rx90", [1, 2, -2, 2, 0, 2], -0.05)],
+)
+def test_a_line_runs_along_the_shoulder_singularity_from_a_singular_wrist(name, eighths, rise):
+    start = np.pi / 4 * np.array(eighths)
+    straight(arm(name), start, moved(arm(name).forward_kinematics(start), [0, 0, rise]))
+
+
 @pytest.mark.parametrize("miss", [0, 1e-8, 1e-5, 1e-3])
 def test_a_line_passes_over_the_shoulder(miss):
     robot = arm("five_axis").with_limits(lower=-7, upper=7)

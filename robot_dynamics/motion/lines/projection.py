@@ -13,7 +13,8 @@ from robot_dynamics.ik.chain import Chain
 from robot_dynamics.kernels.base import Call
 from robot_dynamics.motion.lines.route import CORNER_SIZE, pose_and_twist
 
-_DAMPING = 1e-11
+_DAMPING = 1e-14
+"""Just above rounding: more would stall on a line that runs along a singularity."""
 _CONVERGED, _LONGEST_STEP, _MOST_STEPS = 1e-13, 0.4, 24
 _kernels: WeakKeyDictionary[Chain, Call] = WeakKeyDictionary()
 

@@ -27,6 +27,7 @@ _NULL = 3e-4
 """A singular value below this counts as zero."""
 _LIMIT_ZONE, _LIMIT_PUSH = 0.3, 8.0
 _POSTURE_PULL = 3.0
+_NUDGE = 0.05
 
 
 class _Node(NamedTuple):
@@ -94,6 +95,10 @@ class Tracker:
             float(not self.position_only),
         )
         return Projected(*self._kernel(z, self.route.corner(z[..., -1]), free, turning))
+
+    def nudged(self, z: FloatArray) -> FloatArray:
+        """Return the points with their joints moved a little, always in the same way."""
+        return z + _NUDGE * np.random.default_rng(0).normal(size=z.shape) * self._joints_only
 
     def is_inside(self, z: FloatArray, slack: float = LIMIT_SLACK) -> bool:
         """Return whether the points are within the position limits."""

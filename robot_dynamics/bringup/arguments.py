@@ -50,8 +50,8 @@ SIMULATION = (
         "controller",
         Kind.TEXT,
         "computed_torque",
-        "`computed_torque`, `pd_gravity`, `pid`, `gravity`, `impedance`, your own law as "
-        "`module:name` or `file.py:name`, or `none` for free motion.",
+        "`computed_torque`, `pd_gravity`, `pid`, `gravity`, `impedance`, `adaptive`, your own "
+        "law as `module:name` or `file.py:name`, or `none` for free motion.",
     ),
     Parameter("initial_positions", Kind.PER_JOINT, (), "Where the joints start, in rad or m."),
     Parameter("demo", Kind.BOOL, False, "Run the demo client."),

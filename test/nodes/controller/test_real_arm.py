@@ -81,7 +81,7 @@ def test_after_a_pause_of_its_own_it_answers_at_once(ros):
     arm = Arm(ros, "two_link", simulator=simulator, controller={"state_timeout": 1.0, **weightless})
     arm.controller.send(signal.SIGSTOP)
     arm.catch_up()
-    arm.run_for(1.1)
+    arm.run_for(2.5)  # Well past the timeout, since queued states bridge a part of the pause.
     arm.controller.send(signal.SIGCONT)
     resumed = arm.time
     ros.wait_until(lambda: commands and from_stamp(commands[-1].header.stamp) > resumed, "commands")

@@ -1,5 +1,6 @@
 """The planner node: plans around the scene, and watches a trajectory controller run the result."""
 
+import gc
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
@@ -36,6 +37,8 @@ class PlannerNode(RobotNode):
         self._steps = [*(part.tick for part in parts), core.serving.tick, core.report]
         Services(core)
         self.create_service(Trigger, "planner/stop", self._on_stop)
+        gc.collect()
+        gc.freeze()  # A full collection would hold up a stop while it visits all that was imported.
         wall_timer(self, REFRESH_INTERVAL, self._tick)
         self.get_logger().info(
             f"Planning for {self.robot.name} among {len(core.keeper.world.items)} objects, "

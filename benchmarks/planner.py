@@ -40,14 +40,9 @@ def measure(probe: Probe, arm: str, seconds: int) -> None:
     robot = {"robot": scenes.arm_file(arm, "urdf"), "tip": scenes.TIPS[arm]}
     live = robot | {"estimate_inertia": True}
     asked = requests(arm, every=1)
-    with (
-        running(*node("planner", **robot, srdf=scenes.arm_file(arm, "srdf"))) as planner,
-        running(*node("simulator", **live, rate=1000)),
-        running(*node("controller", **live)),
-    ):
+    with running(*node("planner", **robot, srdf=scenes.arm_file(arm, "srdf"))) as planner:
         change = probe.client(UpdateScene, "planner/update_scene")
         plan = probe.client(Plan, "planner/plan")
-        probe.wait_for_a_command()
         times: list[float] = []
 
         def next_problem() -> bool:
@@ -56,14 +51,20 @@ def measure(probe: Probe, arm: str, seconds: int) -> None:
             times.append(plan(goal))
             return True
 
-        print(f"{arm}: the loop with an idle planner: {probe.loop_rates(3)}")
-        rates = probe.loop_rates(seconds, next_problem)
+        def report(title: str) -> None:
+            median, slow = np.percentile(times, [50, 95]) * 1e3
+            print(f"{arm}, {len(times)} plans {title}: median {median:.1f} ms, 95% {slow:.1f} ms")
+            times.clear()
+
+        for _ in 2 * asked:
+            next_problem()
+        report("alone")
+        with running(*node("simulator", **live, rate=1000)), running(*node("controller", **live)):
+            probe.wait_for_a_command()
+            rates = probe.loop_rates(seconds, next_problem)
+        report("beside the loop")
         status = Path(f"/proc/{planner.pid}/status").read_text()
-    median, slow = np.percentile(times, [50, 95]) * 1e3
     peak = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    print(
-        f"  {len(times)} plans of {len(asked)} problems: median {median:.1f} ms, 95 % {slow:.1f} ms"
-    )
     print(f"  the loop meanwhile: {rates}")
     print(f"  the planner's peak memory: {peak:.0f} MB")
     probe.wait(lambda: not probe.node.count_publishers("joint_commands"))

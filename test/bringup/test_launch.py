@@ -216,6 +216,14 @@ def test_ros2_launch_names_each_node_in_its_log(ros):
     assert re.search(r"\[controller-\d\] .*Holding two_link", process.output)
 
 
+@pytest.mark.full_ros
+@pytest.mark.skipif(bool(shutil.which("rviz2")), reason="RViz is installed")
+def test_without_rviz_installed_the_launch_warns_and_goes_on(ros):
+    process = ros2_launch(ros, "simulation.launch.py", "robot:=two_link")
+    ros.wait_for_output(process, "Holding two_link")
+    assert "rviz2 is not installed" in process.output
+
+
 @BOTH_LAUNCHERS
 @pytest.mark.parametrize("loaded", ["libc", "numpy"])
 def test_ctrl_c_while_the_nodes_start_is_no_failure(ros, launcher, loaded):

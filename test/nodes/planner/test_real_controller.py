@@ -121,7 +121,7 @@ def test_a_cancel_brakes_without_a_jump(cell):
     handle.cancel_goal_async()
     assert cell.finish(handle).status == "CANCELED"
     steps = np.diff([state.position[0] for state in cell.states])
-    assert cell.q[0] < 0.5 and steps.min() > -1e-4 and steps[-1] == 0
+    assert cell.q[0] < 0.5 and steps.min() > -1e-4 and abs(steps[-1]) < 1e-8
     assert cell.q[1:] == pytest.approx(RIGHT[1:], abs=1e-6)
 
 

@@ -29,7 +29,7 @@ def test_a_drag_goes_round_the_obstacle_and_one_into_it_turns_red(ros):
     ros.start("simulator", robot="two_link", initial_positions=START.tolist(), rate=100)
     ros.start("controller", robot="two_link")
     ros.start("planner", robot="two_link", scene=scene)
-    ros.start("visualizer", robot="two_link")  # It is not told of the planner.
+    visualizer = ros.start("visualizer", robot="two_link")  # It is not told of the planner.
     names = ("obstacles", "contacts", "plan")
     layers = {name: ros.subscribe(MarkerArray, f"visualizer/{name}") for name in names}
     states = ros.subscribe(JointState, "joint_states")
@@ -47,10 +47,17 @@ def test_a_drag_goes_round_the_obstacle_and_one_into_it_turns_red(ros):
 
     (ball,) = ros.wait_until(lambda: shown("obstacles"), "the obstacles")
     assert (ball.type, ball.scale.x, ball.pose.position.x) == (Marker.SPHERE, 0.4, 2.8)
-    ros.wait_until(target, "the target")
+    ros.wait_until(lambda: states and target(), "the arm and the target")
 
-    drag(ROBOT.forward_kinematics(GOAL))
-    path = ros.wait_until(lambda: shown("plan"), "the planned path")[0].points
+    def lost_drags():
+        """One is refused until the visualizer has found the planner's action."""
+        return visualizer.output.count("There is no planner")
+
+    while not shown("plan"):
+        lost = lost_drags()
+        drag(ROBOT.forward_kinematics(GOAL))
+        ros.wait_until(lambda lost=lost: shown("plan") or lost_drags() > lost, "the planned path")
+    path = shown("plan")[0].points
     assert min(np.hypot(point.x - 2.8, point.y) for point in path) > 0.2
     ros.wait_until(lambda: np.allclose(states[-1].position, GOAL, atol=2e-3), "the goal")
     assert not checker.collides([list(state.position) for state in states]).any()

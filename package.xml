@@ -19,7 +19,6 @@
   <depend>std_msgs</depend>
   <depend>trajectory_msgs</depend>
 
-  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>control_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>

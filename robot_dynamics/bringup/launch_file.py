@@ -12,7 +12,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ament_index_python import get_packages_with_prefixes
 from launch.actions import (
     DeclareLaunchArgument,
     LogInfo,
@@ -29,6 +28,7 @@ from launch_ros.actions import Node
 
 from launch import LaunchDescription
 from robot_dynamics.bringup import discovery
+from robot_dynamics.bringup.processes import executable
 from robot_dynamics.bringup.specs import ENVIRONMENT, GRACE, Bringup, NodeSpec, Role
 from robot_dynamics.nodes.common.parameters.declaration import Parameter
 
@@ -74,9 +74,8 @@ def _start(arguments: Sequence[Parameter], describe: Describe, context: Any) -> 
     # A user's `launch-prefix`, such as a debugger, is stopped as launch always does it.
     in_turn = not values.get("launch-prefix") and all(map(shutil.which, ("setsid", "setpriv")))
     actions: dict[str, Node] = {}
-    installed = get_packages_with_prefixes()
     for node in bringup.nodes:
-        if node.role is Role.OPTIONAL and node.package not in installed:
+        if node.role is Role.OPTIONAL and executable(node) is None:
             notes.append(
                 f"warning: {node.package} is not installed, so the launch goes without it."
             )

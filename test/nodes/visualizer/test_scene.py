@@ -59,14 +59,19 @@ def test_a_drag_goes_round_the_obstacle_and_one_into_it_turns_red(ros):
         ros.wait_until(lambda lost=lost: shown("plan") or lost_drags() > lost, "the planned path")
     path = shown("plan")[0].points
     assert min(np.hypot(point.x - 2.8, point.y) for point in path) > 0.2
-    ros.wait_until(lambda: np.allclose(states[-1].position, GOAL, atol=2e-3), "the goal")
+    ros.wait_until(lambda: np.allclose(states[-1].position, GOAL, atol=2e-5), "the goal")
     assert not checker.collides([list(state.position) for state in states]).any()
 
-    drag(make_pose([2.8, 0, 0]))
-    ros.wait_until(lambda: any(m.color.g < 0.5 for m in shown("contacts")), "red links")
-    ros.wait_until(lambda: shown("obstacles")[0].color.r > 0.9, "a red ball")
-    signs = [part.text for control in target()[0].controls for part in control.markers]
-    assert any("would touch ball" in sign for sign in signs)
+    def is_refused():
+        """Until the visualizer has seen the arm at rest, it takes the target back to it."""
+        signs = [part.text for control in target()[0].controls for part in control.markers]
+        if not any("would touch ball" in sign for sign in signs):
+            drag(make_pose([2.8, 0, 0]))
+            return False
+        are_links_red = any(m.color.g < 0.5 for m in shown("contacts"))
+        return are_links_red and shown("obstacles")[0].color.r > 0.9
+
+    ros.wait_until(is_refused, "a sign, red links and a red ball")
 
     assert ros.call(UpdateScene, "planner/update_scene", attach=["ball"]).success
     ros.wait_until(lambda: shown("obstacles")[0].header.frame_id == ROBOT.tip, "a carried ball")

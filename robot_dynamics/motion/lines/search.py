@@ -127,9 +127,9 @@ class Search:
         seeds[:, -1] = min(z[-1] + _LOOK_AHEAD, tracker.route.end)
         found = tracker.project(seeds, keep_s=True)
         # A seed that is still singular, such as a stretched arm, has no slope to follow.
-        lost = found.miss > LARGEST_MISS
-        seeds[lost] = tracker.nudged(seeds[lost])
-        found = tracker.project(seeds, keep_s=True)
+        if (lost := found.miss > LARGEST_MISS).any():
+            again = tracker.project(tracker.nudged(seeds[lost]), keep_s=True)
+            found.z[lost], found.miss[lost] = again.z, again.miss
         ahead, tried = found.z[found.miss <= LARGEST_MISS], [np.full_like(z, np.inf)]
         for point in ahead[np.argsort(np.linalg.norm(ahead - z, axis=1), kind="stable")]:
             if self._runs_left <= 0:

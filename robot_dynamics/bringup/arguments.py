@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from robot_dynamics.nodes.common.parameters import robot as robot_parameters
 from robot_dynamics.nodes.common.parameters.declaration import Kind, Parameter
+from robot_dynamics.nodes.controller.parameters import LAW_LIST
 from robot_dynamics.nodes.planner import parameters as planner_parameters
 
 _ROBOT = {parameter.name: parameter for parameter in robot_parameters.PARAMETERS}
@@ -50,8 +51,7 @@ SIMULATION = (
         "controller",
         Kind.TEXT,
         "computed_torque",
-        "`computed_torque`, `pd_gravity`, `pid`, `gravity`, `impedance`, `adaptive`, your own "
-        "law as `module:name` or `file.py:name`, or `none` for free motion.",
+        f"{LAW_LIST}, your own law as `module:name` or `file.py:name`, or `none` for free motion.",
     ),
     Parameter("initial_positions", Kind.PER_JOINT, (), "Where the joints start, in rad or m."),
     Parameter("demo", Kind.BOOL, False, "Run the demo client."),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from robot_dynamics.control.laws.choice import LAWS
 from robot_dynamics.nodes.common.parameters import load as load_parameters
 from robot_dynamics.nodes.common.parameters.declaration import Kind, Parameter
 
@@ -38,13 +39,14 @@ _LAW_SETTINGS = (
 )
 LAW_NAMES = {"law", *(parameter.name for parameter in _LAW_SETTINGS)}
 
+LAW_LIST = ", ".join(f"`{name}`" for name in LAWS)
+
 PARAMETERS = (
     Parameter(
         "law",
         Kind.TEXT,
         "computed_torque",
-        "`computed_torque`, `pd_gravity`, `pid`, `gravity`, `impedance`, `adaptive`, or your own "
-        "as `module:name` or `file.py:name`.",
+        f"{LAW_LIST}, or your own as `module:name` or `file.py:name`.",
         live=True,
     ),
     Parameter(

@@ -4,6 +4,8 @@ rclpy gives a whole node to one executor, and its multi-threaded executor is too
 loop. So this waits on the handles itself, as `rclpy.wait_for_message` does.
 """
 
+import gc
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -15,6 +17,13 @@ from robot_dynamics.nodes.common.timers import WATCH_INTERVAL
 
 _MOST_MESSAGES_AT_ONCE = 10
 _LONGEST_JOIN = 0.5
+
+
+def shorten_gil_waits(switch_interval: float) -> None:
+    """Have threads take turns this often (s). Call it once the node has loaded what it needs."""
+    gc.collect()
+    gc.freeze()  # A full collection would hold the GIL while it visits all that was imported.
+    sys.setswitchinterval(switch_interval)
 
 
 def waiting_messages(subscription: Any, most: int) -> Iterator[Any]:

@@ -8,10 +8,8 @@
 | parameters   | Loading and compiling a law                    |
 """
 
-import gc
 import inspect
 import os
-import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,7 +22,7 @@ from robot_dynamics.control.live.warm_up import try_out, warm_up
 from robot_dynamics.nodes import STOP_TIME
 from robot_dynamics.nodes.common import discovery
 from robot_dynamics.nodes.common.node import RobotNode
-from robot_dynamics.nodes.common.own_thread import OwnThread
+from robot_dynamics.nodes.common.own_thread import OwnThread, shorten_gil_waits
 from robot_dynamics.nodes.common.parameters import load as load_parameters
 from robot_dynamics.nodes.common.timers import WATCH_INTERVAL, wall_timer
 from robot_dynamics.nodes.controller.cycle import Cycle
@@ -62,9 +60,7 @@ class ControllerNode(RobotNode):
             self._goals.play(settings["play"], to_play)
         wall_timer(self, WATCH_INTERVAL, self._watch)
 
-        gc.collect()
-        gc.freeze()  # A full collection would hold the GIL while it visits all that was imported.
-        sys.setswitchinterval(_SWITCH_INTERVAL)
+        shorten_gil_waits(_SWITCH_INTERVAL)
         self._cycle = Cycle(self, self._pilot, outputs, self._recorder)
         setters = [service for service in self.services if "set_parameters" in service.srv_name]
         self._setting_thread = OwnThread(self, services=setters)

@@ -1,7 +1,5 @@
 """The planner node: plans around the scene, and watches a trajectory controller run the result."""
 
-import gc
-import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,6 +9,7 @@ from std_srvs.srv import Trigger
 from robot_dynamics.control.goal import Outcome
 from robot_dynamics.nodes.common.latest_state import REFRESH_INTERVAL
 from robot_dynamics.nodes.common.node import RobotNode
+from robot_dynamics.nodes.common.own_thread import shorten_gil_waits
 from robot_dynamics.nodes.common.timers import wall_timer
 from robot_dynamics.nodes.planner.core import Core
 from robot_dynamics.nodes.planner.driving.rehearsal import rehearse
@@ -29,7 +28,6 @@ class PlannerNode(RobotNode):
 
     def __init__(self) -> None:
         super().__init__("planner", PARAMETERS)
-        sys.setswitchinterval(_THREAD_TURN)
         core = self.core = Core(self)
         self._twists = Twists(core)
         rehearse(core.keeper.world, self._twists.jog, self.settings["speed"])
@@ -37,8 +35,7 @@ class PlannerNode(RobotNode):
         self._steps = [*(part.tick for part in parts), core.serving.tick, core.report]
         Services(core)
         self.create_service(Trigger, "planner/stop", self._on_stop)
-        gc.collect()
-        gc.freeze()  # A full collection would hold up a stop while it visits all that was imported.
+        shorten_gil_waits(_THREAD_TURN)
         wall_timer(self, REFRESH_INTERVAL, self._tick)
         self.get_logger().info(
             f"Planning for {self.robot.name} among {len(core.keeper.world.items)} objects, "

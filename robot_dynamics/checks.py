@@ -1,5 +1,6 @@
 """Checks of scalar and per-joint arguments, shared by motion, control and simulation."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,8 @@ _LIMIT_SLACK = 1e-9
 
 def positive(name: str, value: Any, or_zero: bool = False) -> float:
     """Return a finite number above zero as a float."""
-    number = float(Input(name, ()).single(value))
+    is_plain = type(value) is float and math.isfinite(value)
+    number = value if is_plain else float(Input(name, ()).single(value))
     if number < 0 or (number == 0 and not or_zero):
         wanted = "zero or more" if or_zero else "above zero"
         raise RobotDynamicsError(f"{name} is {number:g}; it must be {wanted}.")

@@ -26,11 +26,11 @@ class Input:
     def batch(self, value: Any) -> FloatArray:
         """Return the value as an array of this shape, after any leading dimensions."""
         array = _as_floats(self.name, value)
+        if not self.shape or array.shape[-len(self.shape) :] == self.shape:
+            return array
         if array.ndim == 0 and self.shape == (1,):
             return array.reshape(1)
-        if array.ndim < len(self.shape) or self._batch_shape(array) + self.shape != array.shape:
-            raise self._wrong_shape(array)
-        return array
+        raise self._wrong_shape(array)
 
     def single(self, value: Any) -> FloatArray:
         """Return a finite copy of the value, of exactly this shape."""
@@ -43,13 +43,10 @@ class Input:
     def require_finite(self, array: FloatArray) -> None:
         """Raise an error that names the first entry that is NaN or infinite."""
         finite = np.isfinite(array)
-        if not finite.all():
+        if np.count_nonzero(finite) < finite.size:
             place = np.unravel_index(np.argmin(finite), array.shape)
             index = f"[{', '.join(map(str, place))}]" if place else ""
             raise RobotDynamicsError(f"{self.name}{index} is {array[place]}; it must be finite.")
-
-    def _batch_shape(self, array: FloatArray) -> Shape:
-        return array.shape[: array.ndim - len(self.shape)]
 
     def _wrong_shape(self, array: FloatArray) -> RobotDynamicsError:
         meaning = f": {self.meaning}" if self.meaning else ""
@@ -63,21 +60,22 @@ def as_tables(
 ) -> tuple[Shape, list[FloatArray]]:
     """Return the common leading shape, and each array as (rows, size), a view where possible."""
     pairs = list(zip(inputs, arrays, strict=True))
-    shapes = [spec._batch_shape(array) for spec, array in pairs]
+    shapes = {array.shape[: array.ndim - len(spec.shape)] for spec, array in pairs} - {()}
     try:
-        batch = np.broadcast_shapes(*shapes)
+        batch = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
     except ValueError:
         listed = ", ".join(f"{spec.name} {a.shape}" for spec, a in pairs if a.shape != spec.shape)
         raise RobotDynamicsError(f"the leading dimensions don't match: {listed}.") from None
-    rows = math.prod(batch)
-    return batch, [
-        _spread(array, batch + spec.shape).reshape(rows, math.prod(spec.shape))
-        for spec, array in pairs
-    ]
+    return batch, [_table(array, batch, spec.shape) for spec, array in pairs]
 
 
-def _spread(array: FloatArray, shape: Shape) -> FloatArray:
-    return array if array.shape == shape else np.broadcast_to(array, shape)
+def _table(array: FloatArray, batch: Shape, shape: Shape) -> FloatArray:
+    size = math.prod(batch), math.prod(shape)
+    if array.shape == batch + shape:
+        return array.reshape(size)
+    if array.shape == shape and array.size:  # `broadcast_to` would outlast a small batch.
+        return np.ndarray(size, float, array.ravel(), strides=(0, array.itemsize))
+    return np.broadcast_to(array, batch + shape).reshape(size)
 
 
 def _describe(shape: Shape) -> str:
@@ -90,6 +88,8 @@ def _as_floats(name: str, value: Any) -> FloatArray:
     if type(value) is np.ndarray and value.dtype == float and value.flags.aligned:
         return value
     try:
+        if type(value) is float:
+            return np.array(value)
         if isinstance(value, np.ndarray | float | int):
             array = np.asarray(value)
         else:

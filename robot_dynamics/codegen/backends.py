@@ -91,6 +91,8 @@ class CompiledBackend(Backend):
         cost = self._length * (1 if in_lanes else 4 * _TYPICAL_ITERATIONS if self._has_loops else 4)
         block = max(_STATEMENTS_PER_BLOCK // cost, 16)
         bounds = [*range(0, max(rows - block // 2, 1), block), rows]
+        if len(bounds) == 2:
+            return self._run(in_lanes, tables)
 
         def job(start: int, stop: int) -> Callable[[], int]:
             return lambda: self._run(in_lanes, [table[start:stop] for table in tables])
@@ -101,6 +103,8 @@ class CompiledBackend(Backend):
         )
 
     def run_each(self, jobs: Sequence[Callable[[], int]]) -> list[int]:
+        if len(jobs) == 1:
+            return [jobs[0]()]
         results = [-1] * len(jobs)
         waiting = list(enumerate(jobs))[::-1]
         failures: list[BaseException] = []

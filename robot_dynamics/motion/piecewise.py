@@ -6,7 +6,11 @@ import numpy as np
 
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
-from robot_dynamics.motion.trajectory import AlongPath, Trajectory
+from robot_dynamics.motion.trajectory import AlongPath, Trajectory, distinct
+
+_QUINTIC = np.array([[10, -6, -4, -1.5, 0.5], [-15, 8, 7, 1.5, -1], [6, -3, -3, -0.5, 0.5]])
+"""The three highest terms, from a piece's mean slope and the rates at its ends."""
+_QUINTIC_POWERS = np.arange(2.0, 5.0).reshape(3, 1, 1)
 
 
 class Piecewise(Trajectory):
@@ -30,15 +34,14 @@ class Piecewise(Trajectory):
 
     @property
     def knots(self) -> FloatArray:
-        return np.unique(self._polynomial.x)
+        return distinct(self._polynomial.x)
 
     def jerk(self, t: FloatArray) -> FloatArray:
         """Return the third derivative at times within the motion."""
         return self._polynomial(t, 1)[..., 2, :]
 
     def _evaluate(self, t: FloatArray) -> FloatArray:
-        values = self._polynomial(t)
-        return np.moveaxis(values, -2, 0) if t.ndim else values
+        return self._polynomial(t).transpose(-2, *range(t.ndim), -1)
 
 
 @np.errstate(all="ignore")
@@ -49,19 +52,17 @@ def hermite(
     accelerations: FloatArray | None = None,
 ) -> Piecewise:
     """Join points by lines, by cubics if they have velocities, or else by quintics."""
-    span = np.diff(times)[:, np.newaxis]
-    start, slope = positions[:-1], np.diff(positions, axis=0) / span
+    span = (times[1:] - times[:-1])[:, np.newaxis]
+    start, slope = positions[:-1], (positions[1:] - positions[:-1]) / span
     if velocities is None:
         return Piecewise(times, np.array((start, slope)))
     v0, v1 = velocities[:-1], velocities[1:]
     if accelerations is None:
         higher = (3 * slope - 2 * v0 - v1) / span, (v0 + v1 - 2 * slope) / span**2
         return Piecewise(times, np.array((start, v0, *higher)))
-    a0, a1 = accelerations[:-1] * span, accelerations[1:] * span
-    third = (10 * slope - 6 * v0 - 4 * v1 - (3 * a0 - a1) / 2) / span**2
-    fourth = (-15 * slope + 8 * v0 + 7 * v1 + (3 * a0 - 2 * a1) / 2) / span**3
-    fifth = (6 * slope - 3 * v0 - 3 * v1 - (a0 - a1) / 2) / span**4
-    return Piecewise(times, np.array((start, v0, accelerations[:-1] / 2, third, fourth, fifth)))
+    given = np.array((slope, v0, v1, accelerations[:-1] * span, accelerations[1:] * span))
+    highest = (_QUINTIC @ given.reshape(5, -1)).reshape(3, *slope.shape) / span**_QUINTIC_POWERS
+    return Piecewise(times, np.array((start, v0, accelerations[:-1] / 2, *highest)))
 
 
 def joined(pieces: Sequence[Piecewise]) -> Piecewise:

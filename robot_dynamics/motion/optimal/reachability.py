@@ -49,7 +49,7 @@ def highest_speeds(grid: Grid, demands: Demands, backend: str) -> FloatArray | N
     guess = np.minimum(ceiling, _lower_at_nodes(max(left, 0.01) / np.maximum(drag, 1 / _HIGHEST)))
     shares = np.full(len(grid.lengths), _AIM)
     for _ in range(_MOST_ROUNDS):
-        given = np.moveaxis(terms, -1, 0), grid.lengths, shares, _at_ends(guess).T
+        given = terms.transpose(3, 0, 1, 2), grid.lengths, shares, _at_ends(guess).T
         braking, result = np.zeros((len(ceiling), 2)), np.zeros((len(ceiling), 3))
         backward.iterate(braking, *(part[::-1] for part in (*given, _at_ends(ceiling).T)))
         forward.iterate(result, *given, braking[:0:-1, 1], slowness.T)

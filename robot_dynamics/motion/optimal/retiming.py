@@ -10,7 +10,7 @@ from robot_dynamics.motion.optimal.demands import demands_at, too_heavy, velocit
 from robot_dynamics.motion.optimal.grid import Grid, cubic_at, grid_along
 from robot_dynamics.motion.optimal.reachability import highest_speeds
 from robot_dynamics.motion.optimal.smoothing import jerk_limited
-from robot_dynamics.motion.trajectory import Rest, Trajectory
+from robot_dynamics.motion.trajectory import Rest, Trajectory, distinct
 from robot_dynamics.robot import Robot
 
 _ENDS = (slice(None), [0, 2], [0, -1])
@@ -42,7 +42,7 @@ def time_optimal(
 def retimed(limits: Limits, trajectory: Trajectory, intervals: int = 320) -> Trajectory:
     """Return `time_optimal` under these limits. Fewer intervals give a slightly longer motion."""
     start = joint_vector(limits.robot, "the trajectory", trajectory.sample(0.0).q)
-    if (grid := grid_along(trajectory, intervals)) is None:
+    if (grid := grid_along(trajectory, intervals, limits.robot.backend)) is None:
         return Rest(start)
     limits = limits.bounded()
     demands = demands_at(limits, grid.places, lambda: velocity_signs(grid)[:, :, np.newaxis])
@@ -75,7 +75,7 @@ class _TimedGrid(Trajectory):
 
     @property
     def knots(self) -> FloatArray:
-        return np.unique(self._times)
+        return distinct(self._times)
 
     def _evaluate(self, t: FloatArray) -> FloatArray:
         interval = self._times[1:-1].searchsorted(t, "right")
@@ -85,4 +85,4 @@ class _TimedGrid(Trajectory):
         distance = (first_speed + speed) / 2 * elapsed
         q, slope, bend = cubic_at(self._coefficients[:, :, interval], distance)
         values = np.array((q, slope * speed, bend * speed**2 + slope * acceleration))
-        return np.moveaxis(values, 1, -1).copy() if t.ndim else values
+        return values.transpose(0, *range(2, t.ndim + 2), 1).copy()

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from robot_dynamics.geometry.vectors import FloatArray, read_only
+from robot_dynamics.model.derived import once_per_model
 from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import JointType
 
@@ -25,6 +26,7 @@ def spread_configurations(model: Model, count: int) -> FloatArray:
     return samples
 
 
+@once_per_model
 def _ranges(model: Model) -> tuple[FloatArray, FloatArray]:
     """Return the limits, with a finite range in place of an infinite one."""
     half = np.array([_HALF_RANGE[joint.type] for joint in model.coordinates])

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from robot_dynamics.checks import positive
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.model.derived import once_per_model
+from robot_dynamics.model.model import Model
 from robot_dynamics.model.parts import JointType
 from robot_dynamics.robot import Robot
 
@@ -41,7 +43,7 @@ class Limits:
             robot.model.frame_name(frame)
         rates = robot.velocity_limits, robot.acceleration_limits, robot.jerk_limits
         velocity, acceleration, jerk = (speed * rate for rate in rates)
-        effort = np.where(_moves_mass(robot), speed * robot.effort_limits, np.inf)
+        effort = np.where(_moves_mass(robot.model), speed * robot.effort_limits, np.inf)
         return cls(robot, speed, velocity, acceleration, jerk, effort, tool_speed, frame)
 
     @property
@@ -74,10 +76,10 @@ def checked_speed(speed: float) -> float:
     return fraction
 
 
-def _moves_mass(robot: Robot) -> NDArray[np.bool_]:
-    bodies = robot.model.bodies
-    moves, carriers = np.zeros(robot.dof, dtype=bool), set()
-    for index, body in reversed(list(enumerate(bodies))):
+@once_per_model
+def _moves_mass(model: Model) -> NDArray[np.bool_]:
+    moves, carriers = np.zeros(model.dof, dtype=bool), set()
+    for index, body in reversed(list(enumerate(model.bodies))):
         if index in carriers or body.inertia.mass or body.inertia.tensor.any():
             moves[body.coordinate] = True
             carriers.add(body.parent)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -94,12 +95,12 @@ def rounded_path(checker: CollisionChecker, rows: FloatArray) -> Trajectory:
     A blend has no curvature at its ends. It stays in the triangle that it cuts off, and so inside
     the joints' limits.
     """
-    moves = np.abs(np.diff(rows, axis=0)).max(axis=1) > _SHORTEST
+    moves = np.abs(rows[1:] - rows[:-1]).max(axis=1) > _SHORTEST
     if len(rows := rows[np.append(moves, True)]) == 1:
         return Rest(rows[0])
-    lengths = np.linalg.norm(np.diff(rows, axis=0), axis=1)
-    directions = np.diff(rows, axis=0) / lengths[:, np.newaxis]
-    corners = np.append(0, np.cumsum(lengths))
+    steps = rows[1:] - rows[:-1]
+    lengths = np.sqrt((steps * steps).sum(axis=1))
+    directions, corners = steps / lengths[:, np.newaxis], [0.0, *accumulate(lengths.tolist())]
     knots = [(0.0, rows[0], directions[0])]
     for k in range(1, len(rows) - 1):
         both, room = directions[k - 1 : k + 1], min(lengths[k - 1], lengths[k])
@@ -112,7 +113,7 @@ def rounded_path(checker: CollisionChecker, rows: FloatArray) -> Trajectory:
             knots.append((corners[k] + room / 4, rows[k] + room / 4 * both[1], both[1]))
     knots.append((corners[-1], rows[-1], directions[-1]))
     times, positions, slopes = map(np.array, zip(*knots, strict=True))
-    return hermite(times, positions, slopes, np.zeros_like(slopes))
+    return hermite(times, positions, slopes, np.zeros(slopes.shape))
 
 
 def _blend_radius(

@@ -7,7 +7,9 @@ import numpy as np
 
 from robot_dynamics.algorithms.friction import friction_coefficients
 from robot_dynamics.errors import RobotDynamicsError
-from robot_dynamics.geometry.vectors import FloatArray, Vector
+from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.model.derived import once_per_model
+from robot_dynamics.model.model import Model
 from robot_dynamics.motion.limits import Limits
 from robot_dynamics.motion.optimal.grid import Grid, Shape
 
@@ -44,7 +46,8 @@ def demands_at(limits: Limits, shape: Shape, signs: Callable[[], FloatArray]) ->
     if has_effort:
         _fill_efforts(terms[:, -1], limits, shape, signs)
     slowness = (np.abs(slope) * _by_joint(1 / limits.velocity, q)).max(axis=0)
-    slowness = np.maximum(slowness, limits.tool_use(q.T, slope.T).T)
+    if limits.tool_speed is not None:
+        slowness = np.maximum(slowness, limits.tool_use(q.T, slope.T).T)
     return Demands(terms.reshape(4, -1, *q.shape[1:]), slowness)
 
 
@@ -61,7 +64,7 @@ def too_heavy(limits: Limits, grid: Grid, static_use: FloatArray) -> RobotDynami
     robot = limits.robot
     interval, place, row = np.unravel_index(np.argmax(static_use.T.round(9)), static_use.T.shape)
     joint, q, still = row % robot.dof, grid.places[0][:, place, interval], np.zeros(robot.dof)
-    friction = float(friction_coefficients(robot.model)[1][joint])
+    friction = _friction(robot.model)[1, joint]
     signs = velocity_signs(grid)[:, joint, interval]
     needed = np.abs(robot.inverse_dynamics(q, still, still)[joint] + friction * signs).max()
     fraction = (grid.nodes[interval] + grid.lengths[interval] * place / 2) / grid.nodes[-1]
@@ -78,11 +81,11 @@ def _fill_efforts(
 ) -> None:
     robot, (q, slope, _) = limits.robot, shape
     at, along, across = (part.reshape(robot.dof, -1).T for part in shape)
-    still = np.zeros(robot.dof)
-    for term, rates in zip(terms, ((still, along), (along, across), (still, still)), strict=False):
-        term[:] = robot.inverse_dynamics(at, *rates).T.reshape(q.shape)
+    qd, qdd = np.zeros((2, 3, *at.shape))
+    qdd[0], qd[1], qdd[1] = along, along, across
+    terms[:3] = robot.inverse_dynamics(at, qd, qdd).transpose(0, 2, 1).reshape(3, *q.shape)
     terms[:2] -= terms[2]
-    damping, friction = (_by_joint(part, q) for part in friction_coefficients(robot.model))
+    damping, friction = (_by_joint(part, q) for part in _friction(robot.model))
     if damping.any():
         np.multiply(slope, damping, out=terms[3])
     doubt = np.zeros_like(friction)
@@ -101,5 +104,10 @@ def _carrying(limits: Limits, static: FloatArray) -> FloatArray:
     return np.minimum(np.maximum(limits.effort, raised), full)
 
 
-def _by_joint(values: Vector, like: FloatArray) -> FloatArray:
-    return values.astype(float).reshape(-1, *[1] * (like.ndim - 1))
+@once_per_model
+def _friction(model: Model) -> FloatArray:
+    return np.array(friction_coefficients(model), dtype=float)
+
+
+def _by_joint(values: FloatArray, like: FloatArray) -> FloatArray:
+    return values.reshape(-1, *[1] * (like.ndim - 1))

@@ -80,8 +80,8 @@ def _joint_goal(state: Any, node: RobotNode) -> FloatArray:
     joints, home = node.joints, home_configuration(node.robot.model)
     goal = joints.read(state.name, state.position, "joints.position", home)
     require_inside_limits(node.robot, "the goal", goal)
-    named = list(joints.places(state.name or joints.names, "joints"))
-    return np.where(np.isin(np.arange(len(goal)), named), goal, np.nan)
+    named = joints.places(state.name or joints.names, "joints")
+    return np.where([index in named for index in range(len(goal))], goal, np.nan)
 
 
 def _style(message: Any, settings: Mapping[str, Any], link: str | None) -> Style:

@@ -15,6 +15,7 @@ from robot_dynamics.kernels.base import joint_input
 from robot_dynamics.kernels.dynamics import DynamicsKernels
 from robot_dynamics.kernels.load import load_input, loaded
 from robot_dynamics.kernels.sampling import spread_configurations
+from robot_dynamics.model.derived import once_per_model
 from robot_dynamics.model.model import Model
 from robot_dynamics.robot import Robot
 from robot_dynamics.simulation.physics.integrators import extrapolated_euler, runge_kutta
@@ -25,7 +26,6 @@ _STIFF = 0.5
 """The damping rate times dt above which Runge-Kutta gives way: a fifth of its stability limit."""
 
 _kernels: WeakKeyDictionary[DynamicsKernels, dict[Any, Kernel]] = WeakKeyDictionary()
-_damping_rates: WeakKeyDictionary[Model, float] = WeakKeyDictionary()
 
 
 class FixedStepPlant(Plant):
@@ -71,13 +71,11 @@ def _build(
     return Kernel(advance, inputs + [Input("wrench", (6,))] * len(frames), backend)
 
 
+@once_per_model
 def _damping_rate(model: Model) -> float:
     """Return a bound (1/s) on how fast damping slows any motion, over a few configurations."""
-    if model not in _damping_rates:
-        damping = friction_coefficients(model)[0].astype(float)
-        rates = [0.0]
-        for q in spread_configurations(model, 8) if damping.any() else ():
-            matrix = mass_matrix(model, q).astype(float) + 1e-12 * np.eye(model.dof)
-            rates.append(float(np.abs(np.diag(np.linalg.pinv(matrix, hermitian=True))) @ damping))
-        _damping_rates[model] = max(rates)
-    return _damping_rates[model]
+    damping, rates = friction_coefficients(model)[0].astype(float), [0.0]
+    for q in spread_configurations(model, 8) if damping.any() else ():
+        matrix = mass_matrix(model, q).astype(float) + 1e-12 * np.eye(model.dof)
+        rates.append(float(np.abs(np.diag(np.linalg.pinv(matrix, hermitian=True))) @ damping))
+    return max(rates)

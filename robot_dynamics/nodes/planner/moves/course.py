@@ -1,5 +1,6 @@
 """A motion as the points that a controller gets, and as what the controller makes of them."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +13,8 @@ from robot_dynamics.motion.waypoints import Waypoints
 
 _FEWEST_STEPS, _MOST_STEPS = 8, 4000
 _SHORTEST_STEP = 2e-3
-_LONGEST_RUN = 5
+_LONGEST_RUN = 20
+"""Steps from one point to the next. The neglected changes of jerk add up over them."""
 _SAME_CUBIC = 1e-7
 _INSTANT = 1e-5
 _SLIGHT_JUMP = 0.01
@@ -47,16 +49,17 @@ class Course:
         the acceleration switches. The spline is an average, so it passes no limit that the motion
         keeps. It takes two steps longer, and cuts a bend by at most acceleration * step² / 6.
         """
-        count = int(np.clip(np.ceil(motion.duration / step), _FEWEST_STEPS, _MOST_STEPS))
+        count = max(math.ceil(min(motion.duration / step, _MOST_STEPS)), _FEWEST_STEPS)
         step = max(motion.duration / count, _SHORTEST_STEP)
         samples = motion.sample(np.arange(-2, count + 3) * (motion.duration / count)).q
         samples[-3:] = samples[-1]
-        slopes = np.diff(samples, axis=0) / step
-        qd, qdd = (slopes[:-1] + slopes[1:]) / 2, np.diff(slopes, axis=0) / step
+        slopes = (samples[1:] - samples[:-1]) / step
+        qd, qdd = (slopes[:-1] + slopes[1:]) / 2, (slopes[1:] - slopes[:-1]) / step
         q = samples[1:-1] + qdd * (step * step / 6)
         kept = np.arange(len(q)) % _LONGEST_RUN == 0
         # Where the jerk goes on unchanged, as in a cruise, a point adds nothing to the curve.
-        kept[1:-1] |= np.abs(np.diff(samples, 4, axis=0)).max(axis=1) > _SAME_CUBIC
+        changes = np.abs(qdd[:-2] - 2 * qdd[1:-1] + qdd[2:]).max(axis=1) * (step * step)
+        kept[1:-1] |= changes > _SAME_CUBIC
         kept[-1] = True
         times = np.arange(len(q), dtype=float) * step
         return Course(Waypoints(times[kept], q[kept], qd[kept], qdd[kept]))

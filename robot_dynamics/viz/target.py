@@ -15,6 +15,8 @@ _GOAL_INTERVAL = 0.15
 """The least time (s) between two goals of one drag. The controller plans each afresh."""
 _LONGEST_STILL_HOLD = 3.0
 """After this long (s) with no news of a drag, others' moves take the target along again."""
+_SETTLING = 0.05
+"""An arm this near (rad or m) to its last goal has not been sent anywhere else."""
 _FARTHEST = 1e6
 
 
@@ -45,6 +47,11 @@ class Target:
         self._own_goals.clear()
         self._seed, self.pose = goal, self._robot.forward_kinematics(goal)
         self.problem, self.touch, self.held = "", None, False
+
+    def go_with(self, q: FloatArray, now: float) -> None:
+        """Follow the arm itself, unless it only settles while the target says what is wrong."""
+        if not (self.problem and self._reach.look_alike(q, self._seed, _SETTLING)):
+            self.follow(q, now)
 
     def avoid(self, checker: CollisionChecker) -> None:
         """Take the scene. A target that was left in an obstacle goes back, as that may be gone."""

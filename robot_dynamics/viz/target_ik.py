@@ -75,10 +75,10 @@ class Reach:
                 self.alternatives(self.solve(away @ robot.forward_kinematics(q), home)[0])
         robot.frame_poses(home)
 
-    def look_alike(self, q: FloatArray, other: FloatArray) -> bool:
+    def look_alike(self, q: FloatArray, other: FloatArray, within: float = _SAME) -> bool:
         """Return whether the two differ by whole turns at most."""
         difference = np.where(self._is_revolute, np.sin((q - other) / 2) * 2, q - other)
-        return bool(np.abs(difference).max() < _SAME)
+        return bool(np.abs(difference).max() < within)
 
     @cached_property
     def _is_revolute(self) -> list[bool]:

@@ -87,7 +87,7 @@ class View:
             return
         if self._followed is None or not self.reach.look_alike(self.q, self._followed):
             self._followed = self.q
-            self.target.follow(self.q, now)
+            self.target.go_with(self.q, now)
 
     def solutions(self, now: float) -> list[FloatArray]:
         """Return where the arm is heading, or else is, and then the other solutions for there.

@@ -110,6 +110,19 @@ def test_with_no_plan_the_target_goes_with_the_arm(view):
     assert view.draw("plan", 0) == []
 
 
+def test_a_refused_target_stays_while_the_arm_settles_and_goes_with_a_jog(view):
+    wished = np.array([0.5, 1.0])
+    put(view, ball_at(wished))
+    view.target.drag(ROBOT.forward_kinematics(wished), held=False)
+    assert view.target.next_goal(1.0) is None
+    view.end_plan()
+    for offset, place in ((0.01, wished), (0.002, wished), (0.2, START + 0.2)):
+        view.observe(2.0, "", START + offset, np.zeros(2))
+        view.follow_arm(2.0)
+        assert view.target.pose == pytest.approx(ROBOT.forward_kinematics(place))
+        assert bool(view.target.problem) == (place is wished)
+
+
 def test_the_first_view_holds_the_shelf_and_the_floor_lies_under_it():
     model, scene = Robot.load("gripper_arm", backend="python").model, Scene.load("shelf")
     stage = Stage.of(model, (), scene)

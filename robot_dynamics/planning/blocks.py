@@ -9,12 +9,13 @@ from robot_dynamics.collision.world import Setting
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.motion import Trajectory
+from robot_dynamics.motion.trajectory import distinct
 from robot_dynamics.planning.contacts import Block
 
 LARGEST_POSITION = 1e4
 _TOLERANCES = (2e-4, 1e-6)
 """How far, in m, lines may stray from a trajectory: at first, and where those seem blocked."""
-_FIRST_LINES = 32
+_FIRST_SHARES_LEFT = np.linspace(1, 0, 33)[1:]
 _MOST_LINES = 2_000_000
 _MOST_REFINEMENTS = 12
 _SAFETY = 1.25
@@ -46,8 +47,9 @@ def block_of_path(setting: Setting, rows: FloatArray, start: float) -> Block | N
 def block_of_trajectory(setting: Setting, trajectory: Trajectory, start: float) -> Block | None:
     """Return the first place, from a time on, where a trajectory is blocked."""
     start, knots = min(start, trajectory.duration), trajectory.knots
-    later = np.linspace(start, trajectory.duration, _FIRST_LINES + 1)[1:]
-    times = np.append(start, np.union1d(later, knots[knots > start]))
+    evenly = trajectory.duration - (trajectory.duration - start) * _FIRST_SHARES_LEFT
+    later = distinct(np.sort(np.concatenate((evenly, knots[knots > start]))))
+    times = np.concatenate(([start], later))
     time = _search(setting, trajectory, times, 0)
     return None if time is None else Block(setting, time, trajectory.sample(time).q, is_timed=True)
 
@@ -108,8 +110,8 @@ def _strays(
 
     The change of velocity and the miss at the middle show a jump or a kink between those.
     """
-    spans = np.diff(times)[:, np.newaxis]
-    q, qd, qdd = trajectory.sample(np.append(times, times[:-1] + spans[:, 0] / 2))
+    spans = (times[1:] - times[:-1])[:, np.newaxis]
+    q, qd, qdd = trajectory.sample(np.concatenate((times, times[:-1] + spans[:, 0] / 2)))
     if q.shape[1] != setting.arm.dof or not np.isfinite(q).all():
         raise RobotDynamicsError(f"the trajectory needs {setting.arm.dof} finite joint positions.")
     before, after, middle = slice(len(spans)), slice(1, len(times)), slice(len(times), None)

@@ -81,9 +81,9 @@ def _fill_efforts(
 ) -> None:
     robot, (q, slope, _) = limits.robot, shape
     at, along, across = (part.reshape(robot.dof, -1).T for part in shape)
-    qd, qdd = np.zeros((2, 3, *at.shape))
-    qdd[0], qd[1], qdd[1] = along, along, across
-    terms[:3] = robot.inverse_dynamics(at, qd, qdd).transpose(0, 2, 1).reshape(3, *q.shape)
+    states = np.zeros((3, 3, *at.shape))  # q, qd and qdd, for the terms a, b and c.
+    states[0], states[1, 1], states[2, 0], states[2, 1] = at, along, along, across
+    terms[:3] = robot.inverse_dynamics(*states).transpose(0, 2, 1).reshape(3, *q.shape)
     terms[:2] -= terms[2]
     damping, friction = (_by_joint(part, q) for part in _friction(robot.model))
     if damping.any():

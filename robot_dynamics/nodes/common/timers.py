@@ -1,7 +1,9 @@
 """Wall-clock timers, which keep running whatever `use_sim_time` and /clock do."""
 
+import inspect
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
@@ -14,7 +16,9 @@ _MOST_BACKLOG = 1.0
 
 def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
     """Call back every `period` seconds of the steady clock."""
-    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+    known: Any = partial(callback)
+    known.__signature__ = inspect.Signature()  # The events executor asks for it at every tick.
+    return node.create_timer(period, known, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 class Silence:

@@ -17,10 +17,13 @@ from trajectory_msgs.msg import JointTrajectory
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.model.shapes.appearance import stand_in_notes
+from robot_dynamics.motion.joint_move import as_sample
+from robot_dynamics.motion.timing import sample_evenly
 from robot_dynamics.nodes.common.messages import from_stamp
 from robot_dynamics.nodes.common.node import LATCHED, NEWEST, RobotNode
 from robot_dynamics.nodes.common.parameters.declaration import Parameter
 from robot_dynamics.nodes.common.timers import wall_timer
+from robot_dynamics.nodes.common.trajectories import read_trajectory
 from robot_dynamics.nodes.visualizer.planner_feed import PlannerFeed
 from robot_dynamics.planning import Scene
 from robot_dynamics.robot import Robot
@@ -149,20 +152,19 @@ class ViewerNode(RobotNode):
 
     def _on_controller_plan(self, plan: JointTrajectory) -> None:
         """The planner's stops are plans of the controller too, but no place for the target."""
-        if self._planner.is_idle:
-            self._on_plan(plan)
+        if self._planner.is_idle and plan.points:
+            read, names = self.joints.read, plan.joint_names
+            rows = [read(names, x.positions, "positions", self.view.q, True) for x in plan.points]
+            self.view.expect(_tame(np.array(rows)), time.monotonic())
 
     def _on_planner_plan(self, plan: JointTrajectory) -> None:
+        """Its points are few, so the path is drawn as a controller would join them."""
         self.view.end_plan()
-        self._on_plan(plan)
-
-    def _on_plan(self, plan: JointTrajectory) -> None:
-        rows = [
-            self.joints.read(plan.joint_names, point.positions, "positions", self.view.q, True)
-            for point in plan.points
-        ]
-        if rows:
-            self.view.expect(_tame(np.array(rows)), time.monotonic())
+        if plan.points:
+            now = as_sample(self.robot, self.view.q)
+            points = read_trajectory(self.joints, plan).completed(now)
+            rows = points.positions if len(plan.points) == 1 else sample_evenly(points.joined()).q
+            self.view.expect(_tame(rows), time.monotonic())
 
 
 def _tame(positions: FloatArray) -> FloatArray:

@@ -34,11 +34,11 @@ class Core:
         self.is_closing = False
         self._silence, self._count = Silence(), 0
 
-    def problem(self, start: FloatArray) -> Problem:
+    def problem(self, start: FloatArray, timeout: float = 0.0, seed: int = 0) -> Problem:
         """Pose a move from these positions, once the changes of the scene so far are in."""
-        timeout = self.node.settings["planning_time"]
+        timeout = timeout or self.node.settings["planning_time"]
         world, driven = self.keeper.settled(), self.link.driven
-        return Problem(world, start, driven, timeout, cancelled=lambda: self.is_closing)
+        return Problem(world, start, driven, timeout, seed, lambda: self.is_closing)
 
     def change_scene(self, source: str, change: Callable[[World], World]) -> "Future[Any]":
         """Queue a change for which nobody awaits a reply, so that its failure is logged."""

@@ -2,7 +2,6 @@
 
 import time
 from concurrent.futures import Future
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -39,8 +38,7 @@ class Services:
         core, began = self._core, time.perf_counter()
         start = core.latest.positions(message.start, "start")
         timeout = min(positive("timeout", message.timeout, or_zero=True), _LONGEST_SEARCH)
-        problem = core.problem(start)
-        problem = replace(problem, timeout=timeout or problem.timeout, seed=message.seed)
+        problem = core.problem(start, timeout, message.seed)
         request = read_request(message, core.node, core.frames, start)
         reply = Plan.Response(success=True, status=Plan.Response.SOLVED)
         if message.path_only and not request.is_straight:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.exceptions import InvalidHandle
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.task import Future
@@ -23,7 +24,7 @@ Refuse = Callable[[RobotDynamicsError], Any]
 
 _WORKERS = 4
 _PROMPT, _PROMPT_IF_IDLE = 0.02, 0.1
-"""Work that is done within this time (s) is waited for, which saves it the wait for a tick."""
+"""Work gets the GIL to itself for this long (s), and if it ends by then, waits for no tick."""
 _RESULT_LIFETIME = 30
 
 
@@ -34,16 +35,12 @@ class Serving:
         self._director, self._on_request = director, on_request
         self._workers = futures.ThreadPoolExecutor(_WORKERS, "request")
         self._group, self._next_tick = ReentrantCallbackGroup(), Future()
-        self._unanswered: list[Callable[[], None]] = []
         self.open_goals = 0
 
     def tick(self) -> None:
         """Let all who wait look again."""
         passed, self._next_tick = self._next_tick, Future()
         passed.set_result(None)
-        waiting, self._unanswered = self._unanswered, []
-        for answer in waiting:
-            answer()
 
     def in_thread(self, work: Callable[..., Result]) -> Callable[..., "futures.Future[Result]"]:
         """Return a function that starts the work in a thread."""
@@ -73,7 +70,7 @@ class Serving:
         """Offer a service. `start` takes a request, and returns the future of its reply.
 
         Jazzy's events executor can't await a service's callback. So the callback returns the
-        future itself, and the service's `send_response` waits for it.
+        future itself, and the thread that completes it sends the reply.
         """
 
         def begin(request: Any, _: Any) -> Any:
@@ -83,17 +80,14 @@ class Serving:
         service = node.create_service(kind, name, begin)
         send = service.send_response
 
-        def answer(work: "futures.Future[Any]", header: Any) -> None:
-            if not work.done():
-                self._unanswered.append(partial(answer, work, header))
-                return
+        def answer(header: Any, work: "futures.Future[Any]") -> None:
             error = work.exception()
-            with suppress(rclpy_implementation.RCLError):  # The client may be gone by now.
+            with suppress(rclpy_implementation.RCLError, InvalidHandle):  # Either end may be gone.
                 send(refuse(explained(node, error)) if error else work.result(), header)
 
         def answer_soon(work: "futures.Future[Any]", header: Any) -> None:
+            work.add_done_callback(partial(answer, header))
             self._wait_briefly(work)
-            answer(work, header)
 
         service.send_response = answer_soon
 

@@ -59,11 +59,12 @@ def test_a_drag_goes_round_the_obstacle_and_one_into_it_turns_red(ros):
         ros.wait_until(lambda lost=lost: shown("plan") or lost_drags() > lost, "the planned path")
     path = shown("plan")[0].points
     assert min(np.hypot(point.x - 2.8, point.y) for point in path) > 0.2
+    assert len(path) > 100
     ros.wait_until(lambda: np.allclose(states[-1].position, GOAL, atol=2e-5), "the goal")
     assert not checker.collides([list(state.position) for state in states]).any()
 
     def is_refused():
-        """Until the visualizer has seen the arm at rest, it takes the target back to it."""
+        """Until the visualizer has seen the arm arrive, it may take the target back to it."""
         signs = [part.text for control in target()[0].controls for part in control.markers]
         if not any("would touch ball" in sign for sign in signs):
             drag(make_pose([2.8, 0, 0]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.motion import Trajectory
@@ -14,8 +15,9 @@ from robot_dynamics.motion.waypoints import Waypoints
 _FEWEST_STEPS, _MOST_STEPS = 8, 4000
 _SHORTEST_STEP = 2e-3
 _LONGEST_RUN = 20
-"""Steps from one point to the next. The neglected changes of jerk add up over them."""
-_SAME_CUBIC = 1e-7
+_SLIGHT_KINKS = 4e-3
+"""Over the steps from one point to the next: the acceleration's kinks, as shares of its scale,
+times their number. It keeps the thinned curve's acceleration within about 0.03% of that scale."""
 _INSTANT = 1e-5
 _SLIGHT_JUMP = 0.01
 """Of the largest acceleration."""
@@ -42,12 +44,13 @@ class Course:
         return Course(Waypoints(times, q, qd, qdd if is_smooth else None))
 
     @staticmethod
-    def smoothing(motion: Trajectory, step: float) -> "Course":
+    def smoothing(motion: Trajectory, step: float, most: FloatArray) -> "Course":
         """Return the cubic B-spline of samples of a motion from rest to rest, `step` (s) apart.
 
         Few points can't follow a time-optimal motion: between them a controller overshoots where
         the acceleration switches. The spline is an average, so it passes no limit that the motion
         keeps. It takes two steps longer, and cuts a bend by at most acceleration * step² / 6.
+        `most` has the joints' acceleration limits.
         """
         count = max(math.ceil(min(motion.duration / step, _MOST_STEPS)), _FEWEST_STEPS)
         step = max(motion.duration / count, _SHORTEST_STEP)
@@ -56,13 +59,8 @@ class Course:
         slopes = (samples[1:] - samples[:-1]) / step
         qd, qdd = (slopes[:-1] + slopes[1:]) / 2, (slopes[1:] - slopes[:-1]) / step
         q = samples[1:-1] + qdd * (step * step / 6)
-        kept = np.arange(len(q)) % _LONGEST_RUN == 0
-        # Where the jerk goes on unchanged, as in a cruise, a point adds nothing to the curve.
-        changes = np.abs(qdd[:-2] - 2 * qdd[1:-1] + qdd[2:]).max(axis=1) * (step * step)
-        kept[1:-1] |= changes > _SAME_CUBIC
-        kept[-1] = True
-        times = np.arange(len(q), dtype=float) * step
-        return Course(Waypoints(times[kept], q[kept], qd[kept], qdd[kept]))
+        kept = _needed(qdd / np.minimum(most, np.abs(qdd).max() or 1.0))
+        return Course(Waypoints(kept * step, q[kept], qd[kept], qdd[kept]))
 
     @staticmethod
     def resting(q: FloatArray) -> "Course":
@@ -95,6 +93,18 @@ class Course:
         return Course(
             replace(points, times=times, velocities=velocities, accelerations=accelerations)
         )
+
+
+def _needed(accelerations: FloatArray) -> NDArray[np.intp]:
+    """Return the points to keep. Where the jerk hardly changes, as in a cruise, few will do."""
+    kinks = np.abs(accelerations[:-2] - 2 * accelerations[1:-1] + accelerations[2:]).max(axis=1)
+    kept, neglected = [0], 0.0
+    for index, kink in enumerate(kinks.tolist(), 1):
+        neglected, steps = neglected + kink, index + 1 - kept[-1]
+        if neglected * steps > _SLIGHT_KINKS or steps > _LONGEST_RUN:
+            kept.append(index)
+            neglected = 0.0
+    return np.array([*kept, len(accelerations) - 1])
 
 
 def _spaced(times: FloatArray) -> FloatArray:

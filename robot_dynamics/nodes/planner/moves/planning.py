@@ -1,5 +1,6 @@
 """Plan a move and prove it free in the form in which a controller will run it."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -63,7 +64,7 @@ class Problem:
     cancelled: Callable[[], bool] | None = None
 
     def __post_init__(self) -> None:
-        inside = np.clip(self.start, self.robot.lower_limits, self.robot.upper_limits)
+        inside = self.start.clip(self.robot.lower_limits, self.robot.upper_limits)
         excused = (np.abs(inside - self.start) <= START_TOLERANCE) | ~self.movable
         object.__setattr__(self, "start", np.where(excused, inside, self.start))
 
@@ -109,8 +110,11 @@ class Style:
 
     def sampled(self, robot: Robot, motion: Trajectory, cut: float) -> Course:
         """Return points for a motion in this style, which cut a bend by `cut` at most."""
-        step = np.sqrt(6 * cut / (self.speed * robot.acceleration_limits.max()))
-        return (Course.smoothing if self.profile == FASTEST else Course.through)(motion, step)
+        most = self.speed * robot.acceleration_limits
+        step = math.sqrt(6 * cut / most.max())
+        if self.profile == FASTEST:
+            return Course.smoothing(motion, step, most)
+        return Course.through(motion, step)
 
     def stretched(self, course: Course) -> Course:
         """Return the course with the slowdown and the duration."""

@@ -1,5 +1,7 @@
 """What the planner publishes for viewers. All of it is latched, and goes out when it changes."""
 
+import time
+
 from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory
@@ -14,6 +16,9 @@ from robot_dynamics.nodes.planner.scene.messages import to_contacts, to_scene
 from robot_dynamics.nodes.planner.scene.world import CLOUD, World
 from robot_dynamics_interfaces.msg import PlannerStatus, Scene
 
+_SCENE_INTERVAL = 0.1
+"""The least time (s) between two scenes. Each has every mesh, and a viewer builds them all anew."""
+
 
 class Reports:
     """`preview` is a course that was only planned. It is sent if anyone looks, until a move."""
@@ -25,6 +30,7 @@ class Reports:
         self._courses = node.create_publisher(JointTrajectory, "planner/trajectory", LATCHED)
         self._statuses = node.create_publisher(PlannerStatus, "planner/status", LATCHED)
         self._shown: dict[str, object] = {}
+        self._next_scene = 0.0
         self.preview: Course | None = None
 
     def header(self, frame_id: str = "") -> Header:
@@ -34,7 +40,8 @@ class Reports:
 
     def show(self, world: World, status: Status) -> None:
         """Publish what is new."""
-        if self._is_new("world", world):
+        if time.monotonic() >= self._next_scene and self._is_new("world", world):
+            self._next_scene = time.monotonic() + _SCENE_INTERVAL
             self._show_world(world)
         if self._is_new("status", (status.activity, status.message, status.touch)):
             self._show_status(status)

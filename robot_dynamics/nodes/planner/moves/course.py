@@ -60,7 +60,7 @@ class Course:
         qd, qdd = (slopes[:-1] + slopes[1:]) / 2, (slopes[1:] - slopes[:-1]) / step
         q = samples[1:-1] + qdd * (step * step / 6)
         kept = _needed(qdd / np.minimum(most, np.abs(qdd).max() or 1.0))
-        return Course(Waypoints(kept * step, q[kept], qd[kept], qdd[kept]))
+        return Course(Waypoints(kept.astype(float) * step, q[kept], qd[kept], qdd[kept]))
 
     @staticmethod
     def resting(q: FloatArray) -> "Course":

@@ -11,7 +11,15 @@ from numpy.typing import NDArray
 from robot_dynamics.codegen.native import Table
 from robot_dynamics.codegen.native.values import LANE_COUNT
 from robot_dynamics.collision.arm import ArmLayout, Mounted, box_poses, part_table
-from robot_dynamics.collision.queries.data import OTHER_BITS, Block, PairList, Part, World
+from robot_dynamics.collision.queries.data import (
+    OTHER_BITS,
+    Atlas,
+    Block,
+    Chart,
+    PairList,
+    Part,
+    World,
+)
 from robot_dynamics.collision.queries.states import NOT_FINITE, PAIR_COLUMNS
 from robot_dynamics.collision.shapes import Shape, geometry_of
 from robot_dynamics.geometry.vectors import FloatArray
@@ -27,6 +35,15 @@ _STILL_CLEAR = 1e-5
 
 _GRAZING = 1e-6
 """Shapes this close (m) touch: other checkers tell nothing smaller from a contact."""
+
+
+def bound_atlas(chart_of: NDArray[np.int64], charts: Sequence[Chart], cells: PairSet) -> Atlas:
+    """Return what the queries take."""
+    columns = {name: [getattr(chart, name) for chart in charts] for name in Chart.__annotations__}
+    return Atlas(len(chart_of), chart_of.ravel(), Table(Chart, len(charts), **columns), cells)
+
+
+NO_ATLAS = bound_atlas(np.empty((0, 0), np.int64), (), np.empty(0, bool))
 
 
 class Obstacles:
@@ -69,6 +86,12 @@ class Setting:
     allowed: Collection[Names]
     """Pairs of names, in any order, that are left out besides."""
     padding: float
+    atlas: Atlas = NO_ATLAS
+
+    @classmethod
+    def alone(cls, arm: ArmLayout, pairs: PairSet, padding: float = 0.0) -> "Setting":
+        """Return the arm in empty space."""
+        return cls(arm, Obstacles((), False), pairs, np.zeros_like(pairs), (), padding)
 
     @cached_property
     def world(self) -> World:
@@ -91,6 +114,7 @@ class Setting:
             watched=_listed(pairs & ~moving, arm.block_count),
             unpadded=self.unpadded.ravel(),
             padding=max(self.padding, _GRAZING),
+            atlas=self.atlas,
         )
         for number in self._rows_within(world, np.zeros(arm.dof), _STILL_CLEAR, 0.0)[:, 0]:
             moving[divmod(int(number), 1 << OTHER_BITS)] = True

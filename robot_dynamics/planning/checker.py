@@ -70,7 +70,9 @@ class CollisionChecker:
         arm = rules.arm
         obstacles = obstacles or Obstacles(scene, arm.is_compiled)
         self._rules, self._scene, self._allowed = rules, scene, allowed
-        self.setting = Setting(arm, obstacles, rules.pairs, rules.unpadded, allowed, rules.padding)
+        self.setting = Setting(
+            arm, obstacles, rules.pairs, rules.unpadded, allowed, rules.padding, rules.atlas
+        )
         """What the queries work on. Internal to this package."""
         self._world, self._queries, self._shape = self.setting.world, arm.queries, (arm.dof,)
 

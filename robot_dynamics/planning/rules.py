@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from robot_dynamics.collision.arm import ArmLayout, mount
+from robot_dynamics.collision.atlas import atlas_of
+from robot_dynamics.collision.queries.data import Atlas
 from robot_dynamics.collision.shapes import Shape
 from robot_dynamics.collision.world import Names, PairSet
 from robot_dynamics.errors import RobotDynamicsError
@@ -64,6 +66,13 @@ class Rules:
         if not self.padding:
             return np.zeros_like(self.pairs)
         return always_near(self.robot.model, self.arm, self.pairs, self.padding)
+
+    @cached_property
+    def atlas(self) -> Atlas:
+        """Where the robot's own pairs are known to be apart, whatever the padding."""
+        bare = bare_arm(self.robot)
+        own = slice(len(bare.mounted))
+        return atlas_of(self.robot.compiled.bare, bare, self.pairs[own, own])
 
     def carrying(
         self, shape: Shape, frame: str | None, touch_links: Iterable[str] | None

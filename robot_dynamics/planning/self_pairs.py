@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from robot_dynamics.collision.arm import ArmLayout
-from robot_dynamics.collision.world import Names, Obstacles, PairSet, Setting, pairs_on_two_bodies
+from robot_dynamics.collision.world import Names, PairSet, Setting, pairs_on_two_bodies
 from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.kernels.sampling import spread_configurations
 from robot_dynamics.model.bodies import BASE
@@ -42,11 +42,11 @@ def checked_pairs(arm: ArmLayout, ignored: Iterable[Names]) -> PairSet:
 
 def always_near(model: Model, arm: ArmLayout, pairs: PairSet, distance: float) -> PairSet:
     """Return the pairs whose links are within a distance at states all over the robot's range."""
-    setting, kept = _alone(arm, pairs), None
+    setting, kept = Setting.alone(arm, pairs), None
     for q in spread_configurations(model, _SAMPLES)[::-1]:
         if pairs.any() and (near := _near(setting, q, distance)) != kept:
             pairs, kept = pairs & _parts_named(arm, near), near
-            setting = _alone(arm, pairs)
+            setting = Setting.alone(arm, pairs)
     return pairs
 
 
@@ -86,12 +86,8 @@ def _fingers_that_meet(model: Model, arm: ArmLayout, pairs: PairSet) -> set[Name
         between = (model.bodies[body].coordinate for body in chains[one] ^ chains[other])
         pairs[one, other] = set(between) == {drives[one]}
     ends = np.array([(joint.limits.lower, joint.limits.upper) for joint in model.coordinates]).T
-    setting = _alone(arm, pairs)
+    setting = Setting.alone(arm, pairs)
     return {x for q in np.where(np.isinf(ends), 0.0, ends) for x in _near(setting, q, _CLOSED)}
-
-
-def _alone(arm: ArmLayout, pairs: PairSet) -> Setting:
-    return Setting(arm, Obstacles((), False), pairs, np.zeros_like(pairs), (), 0.0)
 
 
 def _near(setting: Setting, q: FloatArray, distance: float) -> set[Names]:

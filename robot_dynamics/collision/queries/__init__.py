@@ -1,8 +1,8 @@
 """The collision algorithms, in the subset of Python that `codegen.native` compiles.
 
 `data` says what they work on. From the inside out: `convex` bounds the gap between two hulls,
-`pairs` and `inside` decide two shapes, `candidates` finds the pairs worth deciding, `states`
-answers for one state of the arm, and `sweeps` for a straight line in joint space.
+`pairs` and `inside` decide two shapes, `candidates` and `charts` find the pairs worth deciding,
+`states` answers for one state of the arm, and `sweeps` for a straight line in joint space.
 """
 
 from robot_dynamics.codegen.native import Library

@@ -146,6 +146,31 @@ class PairList(Record):
 
 
 @dataclass(eq=False)
+class Chart(Record):
+    """For two bodies with two revolute joints between them: a grid over a whole turn of both."""
+
+    gap: float
+    """The bodies are farther apart than this throughout each cell that is marked."""
+    size: Index
+    """Cells along each side: a power of two."""
+    first_cell: Index
+    row_coordinate: Index
+    column_coordinate: Index
+
+
+@dataclass(eq=False)
+class Atlas(Record):
+    """Where neighbouring links are known to be apart."""
+
+    part_count: int
+    """It knows so many of the arm's parts, which is all but the carried ones."""
+    chart_of: Integers
+    """For each two of those, the index of their chart, or -1."""
+    charts: Table[Chart]
+    cells: Booleans
+
+
+@dataclass(eq=False)
 class World(Record):
     """An arm among obstacles."""
 
@@ -160,6 +185,7 @@ class World(Record):
     unpadded: Booleans
     """For each two of the arm's parts, whether the padding does not apply."""
     padding: float
+    atlas: Atlas
 
 
 @dataclass(eq=False)

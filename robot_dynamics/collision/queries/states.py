@@ -11,6 +11,7 @@ from robot_dynamics.collision.queries.candidates import (
     place_spheres,
     sphere_values,
 )
+from robot_dynamics.collision.queries.charts import is_charted_clear
 from robot_dynamics.collision.queries.data import FAR, Arm, Pair, World
 from robot_dynamics.collision.queries.inside import balls_touch
 from robot_dynamics.collision.queries.pairs import (
@@ -40,15 +41,17 @@ def collides(world: World, q: Floats, margin: float, is_thorough: bool) -> bool:
     poses, spheres = scratch(Pose, arm.body_count), scratch(Single, sphere_values(arm))
     arm.kinematics(q, poses)
     place_spheres(arm, poses, spheres)
-    return _collides_placed(world, poses, spheres, margin, is_thorough)
+    return _collides_placed(world, q, poses, spheres, margin, is_thorough)
 
 
 def _collides_placed(
-    world: World, poses: list[Pose], spheres: Singles, margin: float, is_thorough: bool
+    world: World, q: Floats, poses: list[Pose], spheres: Singles, margin: float, is_thorough: bool
 ) -> bool:
     numbers, pair, undecided = scratch(int, world.pair_count), blank(Pair), 0
     reach = world.padding + margin
     for k in range(find_candidates(world, world.watched, spheres, reach, numbers)):
+        if is_charted_clear(world.atlas, numbers[k], reach, q, q, 0.0, 0.0):
+            continue
         if is_clear_of_box(world.arm, numbers[k], poses, reach):
             continue
         choose(pair, world, numbers[k], poses)
@@ -82,8 +85,8 @@ def collides_in_rows(world: World, rows: Floats, count: int, results: Booleans) 
         for k in range(some):
             place_spheres(arm, poses[k * arm.body_count :], spheres[k * size :])
         for k in range(some):
-            placed = poses[k * arm.body_count :]
-            results[first + k] = _collides_placed(world, placed, spheres[k * size :], 0.0, True)
+            q, placed = rows[(first + k) * arm.dof :], poses[k * arm.body_count :]
+            results[first + k] = _collides_placed(world, q, placed, spheres[k * size :], 0.0, True)
 
 
 def clearance_at(world: World, q: Floats) -> float:

@@ -19,6 +19,7 @@ from robot_dynamics.collision.queries.candidates import (
     put_sphere,
     sphere_values,
 )
+from robot_dynamics.collision.queries.charts import is_charted_clear
 from robot_dynamics.collision.queries.data import Arm, Pair, Part, World
 from robot_dynamics.collision.queries.pairs import first_gap, surfaces_clear, touches
 from robot_dynamics.collision.queries.poses import Pose, place
@@ -115,7 +116,10 @@ def _stretch_blocked(
     count: int,
 ) -> float:
     world, pair, unproven = sweep.world, sweep.pair, 0
+    reach, end = world.padding + sweep.margin, begin + span
     for k in range(count):
+        if is_charted_clear(world.atlas, numbers[k], reach, sweep.start, sweep.end, begin, end):
+            continue
         choose(pair, world, numbers[k], before)
         pair.end, pair.is_swept = b_from_a(pair, after), True
         bend = _bend(sweep, pair.a, pair.b.body) * span * span

@@ -13,6 +13,8 @@ _STILL = 1e-6
 """In rad/s or m/s. Under a constant torque, an arm without friction topples at the least speed."""
 _NOISE = 0.05
 _SETTLING_TIME = 500_000_000
+_LONGEST_LOOK = 0.1
+"""More time (s) between two looks means that this process was held up, and not the states."""
 
 
 class Parking:
@@ -23,7 +25,7 @@ class Parking:
 
     def __init__(self, pilot: Pilot, patience: float, longest: float) -> None:
         self._pilot, self._patience = pilot, patience
-        self._stamp, self._progressed = pilot.stamp, time.monotonic()
+        self._stamp, self._looked, self._unheard = pilot.stamp, time.monotonic(), 0.0
         self._deadline = time.monotonic() + longest
         self._begun, self._has_default_law = pilot.stamp, False
         if isinstance(pilot.controller.law, GravityCompensation):
@@ -36,9 +38,10 @@ class Parking:
             stamp, speed = pilot.stamp, np.abs(pilot.state.qd).max()
             settled_for = stamp - max(pilot.schedule.end, self._begun)
             is_still = speed < _STILL and not pilot.reference.qd.any()
-        if stamp != self._stamp:
-            self._stamp, self._progressed = stamp, now
-        if is_still or now > min(self._progressed + self._patience, self._deadline):
+        waited = self._unheard + min(now - self._looked, _LONGEST_LOOK)
+        self._unheard = waited if stamp == self._stamp else 0.0
+        self._stamp, self._looked = stamp, now
+        if is_still or self._unheard > self._patience or now > self._deadline:
             return True
         if settled_for < _SETTLING_TIME:
             return False

@@ -1,6 +1,7 @@
 """The live controller without ROS: takeovers, stops, stalls and states as drivers send them."""
 
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -178,3 +179,15 @@ def test_parking_brings_the_arm_to_rest_whatever_the_law(ur5, law):
     while not parking.is_over():
         arm.run(0.05)
     assert np.abs(arm.states[-1][1]).max() < 1e-3
+
+
+def test_parking_outlasts_its_own_stall_but_not_a_silent_driver(ur5, monkeypatch):
+    arm, _ = under_way(ur5)
+    arm.queue.stop(Outcome.INTERRUPTED, "The end.")
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr("robot_dynamics.control.live.parking.time", clock)
+    parking = Parking(arm.pilot, patience=1.0, longest=600)
+    clock.now = 5.0
+    while not parking.is_over():
+        clock.now += 0.05
+    assert clock.now == pytest.approx(6.0, abs=0.11)

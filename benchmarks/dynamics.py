@@ -38,6 +38,7 @@ SINGLE_CALLS = {
         "pin.aba(model, data, q, qd, qdd)",
     ),
 }
+KEPT = 1000
 BATCHES = {
     "100,000 states: inverse dynamics": (
         "robot.inverse_dynamics(q, qd, qdd)",
@@ -72,6 +73,17 @@ def pinocchio_rows(name: str, robot: Robot) -> Iterator[Row]:
                 assert_allclose(answers[0], answer, rtol=1e-9, atol=1e-9, err_msg=work)
             ours, *theirs = interleaved_times(list(statements), names, calls, rounds)
             yield Row(work, name, "Pinocchio", ours / count, min(theirs, key=np.median) / count)
+            if table is SINGLE_CALLS and work.endswith(("FK", "Jacobian", "inverse dynamics")):
+                ours, *theirs = interleaved_times(list(map(_keeping, statements)), names, 2, rounds)
+                times = ours / KEPT, min(theirs, key=np.median) / KEPT
+                yield Row(f"{work}, kept", name, "Pinocchio", *times)
+
+
+def _keeping(statement: str) -> str:
+    """Return a loop that keeps each result in a list. An entry of `data` has to be copied."""
+    *steps, result = statement.split("; ")
+    steps.append(f"kept.append({result}{'.copy()' * result.startswith('data.')})")
+    return f"kept = []\nfor _ in range({KEPT}): {'; '.join(steps)}"
 
 
 def mujoco_rows(name: str, robot: Robot) -> Iterator[Row]:

@@ -11,7 +11,7 @@ import pytest
 PACKAGE = Path(__file__).resolve().parents[2] / "robot_dynamics"
 LAYERS = [
     ["errors"],
-    ["geometry", "whole_files", "trust"],
+    ["geometry", "silence", "whole_files", "trust"],
     ["model", "codegen"],
     ["algorithms", "tables"],
     ["kernels"],

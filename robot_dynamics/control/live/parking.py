@@ -8,13 +8,12 @@ from robot_dynamics.control.controller import Controller
 from robot_dynamics.control.laws.computed_torque import ComputedTorque
 from robot_dynamics.control.laws.independent_joints import GravityCompensation
 from robot_dynamics.control.live.pilot import Pilot
+from robot_dynamics.silence import Silence
 
 _STILL = 1e-6
 """In rad/s or m/s. Under a constant torque, an arm without friction topples at the least speed."""
 _NOISE = 0.05
 _SETTLING_TIME = 500_000_000
-_LONGEST_LOOK = 0.1
-"""More time (s) between two looks means that this process was held up, and not the states."""
 
 
 class Parking:
@@ -25,7 +24,7 @@ class Parking:
 
     def __init__(self, pilot: Pilot, patience: float, longest: float) -> None:
         self._pilot, self._patience = pilot, patience
-        self._stamp, self._looked, self._unheard = pilot.stamp, time.monotonic(), 0.0
+        self._stamp, self._silence = pilot.stamp, Silence()
         self._deadline = time.monotonic() + longest
         self._begun, self._has_default_law = pilot.stamp, False
         if isinstance(pilot.controller.law, GravityCompensation):
@@ -38,10 +37,11 @@ class Parking:
             stamp, speed = pilot.stamp, np.abs(pilot.state.qd).max()
             settled_for = stamp - max(pilot.schedule.end, self._begun)
             is_still = speed < _STILL and not pilot.reference.qd.any()
-        waited = self._unheard + min(now - self._looked, _LONGEST_LOOK)
-        self._unheard = waited if stamp == self._stamp else 0.0
-        self._stamp, self._looked = stamp, now
-        if is_still or self._unheard > self._patience or now > self._deadline:
+        self._silence.tick()
+        if stamp != self._stamp:
+            self._stamp = stamp
+            self._silence.end()
+        if is_still or self._silence.seconds > self._patience or now > self._deadline:
             return True
         if settled_for < _SETTLING_TIME:
             return False

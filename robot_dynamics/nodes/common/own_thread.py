@@ -13,7 +13,7 @@ from typing import Any
 from rclpy.impl.implementation_singleton import rclpy_implementation
 
 from robot_dynamics.nodes.common.node import RobotNode
-from robot_dynamics.nodes.common.timers import WATCH_INTERVAL
+from robot_dynamics.silence import WATCH_INTERVAL
 
 _MOST_MESSAGES_AT_ONCE = 10
 _LONGEST_JOIN = 0.5

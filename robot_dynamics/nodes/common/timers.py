@@ -9,8 +9,6 @@ from typing import Any
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-WATCH_INTERVAL = 0.05
-
 _MOST_BACKLOG = 1.0
 
 
@@ -19,27 +17,6 @@ def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
     known: Any = partial(callback)
     known.__signature__ = inspect.Signature()  # The events executor asks for it at every tick.
     return node.create_timer(period, known, clock=Clock(clock_type=ClockType.STEADY_TIME))
-
-
-class Silence:
-    """How long nothing was heard, counted in ticks of WATCH_INTERVAL.
-
-    Time in which this process itself was held up has no ticks, so it never counts against another.
-    """
-
-    def __init__(self) -> None:
-        self.seconds = 0.0
-        self._last_tick = 0.0
-
-    def tick(self) -> None:
-        """Count one interval. Ticks that were queued up count as one."""
-        now = time.monotonic()
-        self.seconds += min(now - self._last_tick, WATCH_INTERVAL)
-        self._last_tick = now
-
-    def end(self) -> None:
-        """Something was heard."""
-        self.seconds = 0.0
 
 
 class Pace:

@@ -14,10 +14,10 @@ from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.nodes.common.diagnostics import ERROR, OK, WARN, Diagnostics, Health
 from robot_dynamics.nodes.common.node import RobotNode
 from robot_dynamics.nodes.common.own_thread import OwnThread
-from robot_dynamics.nodes.common.timers import Silence
 from robot_dynamics.nodes.common.wire import decode
 from robot_dynamics.nodes.controller.files import Recorder
 from robot_dynamics.nodes.controller.outputs import Outputs
+from robot_dynamics.silence import Silence
 
 _STATES = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Deep enough that the states of other joints, on the same topic, can't push ours out."""

@@ -17,9 +17,9 @@ from robot_dynamics.control.live.pilot import Pilot
 from robot_dynamics.errors import RobotDynamicsError
 from robot_dynamics.motion.waypoints import Waypoints
 from robot_dynamics.nodes.common.node import RobotNode
-from robot_dynamics.nodes.common.timers import Silence
 from robot_dynamics.nodes.controller.actions import ActionAdapter, MoveToAdapter
 from robot_dynamics.nodes.controller.requests import Requests
+from robot_dynamics.silence import Silence
 from robot_dynamics_interfaces.action import MoveTo
 
 _PATIENCE = 10.0

@@ -24,12 +24,13 @@ from robot_dynamics.nodes.common import discovery
 from robot_dynamics.nodes.common.node import RobotNode
 from robot_dynamics.nodes.common.own_thread import OwnThread, shorten_gil_waits
 from robot_dynamics.nodes.common.parameters import load as load_parameters
-from robot_dynamics.nodes.common.timers import WATCH_INTERVAL, wall_timer
+from robot_dynamics.nodes.common.timers import wall_timer
 from robot_dynamics.nodes.controller.cycle import Cycle
 from robot_dynamics.nodes.controller.files import Recorder, read_points
 from robot_dynamics.nodes.controller.goals import Goals
 from robot_dynamics.nodes.controller.outputs import Outputs
 from robot_dynamics.nodes.controller.parameters import LAW_NAMES, PARAMETERS, law_settings
+from robot_dynamics.silence import WATCH_INTERVAL
 
 _SWITCH_INTERVAL = 1e-4
 """How long (s) the loop waits each time that it needs the GIL. Python's default is 5 ms."""

@@ -10,7 +10,6 @@ from robot_dynamics.geometry.vectors import FloatArray
 from robot_dynamics.nodes.common.frames import Frames
 from robot_dynamics.nodes.common.latest_state import LatestState
 from robot_dynamics.nodes.common.node import RobotNode
-from robot_dynamics.nodes.common.timers import Silence
 from robot_dynamics.nodes.planner.driving.arm import Arm
 from robot_dynamics.nodes.planner.driving.director import Director
 from robot_dynamics.nodes.planner.link import Link
@@ -19,6 +18,7 @@ from robot_dynamics.nodes.planner.reports import Reports
 from robot_dynamics.nodes.planner.scene.keeper import Keeper
 from robot_dynamics.nodes.planner.scene.world import World, first_world
 from robot_dynamics.nodes.planner.serving import Serving, explained
+from robot_dynamics.silence import Silence
 
 
 class Core:

@@ -19,9 +19,10 @@ from robot_dynamics.nodes.common.diagnostics import ERROR, OK, WARN, Diagnostics
 from robot_dynamics.nodes.common.messages import from_wrench, to_stamp
 from robot_dynamics.nodes.common.node import RobotNode
 from robot_dynamics.nodes.common.parameters import load as load_parameters
-from robot_dynamics.nodes.common.timers import WATCH_INTERVAL, Pace, Silence, wall_timer
+from robot_dynamics.nodes.common.timers import Pace, wall_timer
 from robot_dynamics.nodes.common.wire import StateWriter, decode, send
 from robot_dynamics.nodes.simulator.parameters import PARAMETERS
+from robot_dynamics.silence import WATCH_INTERVAL, Silence
 from robot_dynamics.simulation.lockstep import Lockstep
 from robot_dynamics.simulation.physics.fixed_step import FixedStepPlant
 from robot_dynamics.simulation.physics.plant import Plant, bounded_by_stops

@@ -185,7 +185,7 @@ def test_parking_outlasts_its_own_stall_but_not_a_silent_driver(ur5, monkeypatch
     arm, _ = under_way(ur5)
     arm.queue.stop(Outcome.INTERRUPTED, "The end.")
     clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
-    monkeypatch.setattr("robot_dynamics.control.live.parking.time", clock)
+    monkeypatch.setattr("robot_dynamics.silence.time", clock)
     parking = Parking(arm.pilot, patience=1.0, longest=600)
     clock.now = 5.0
     while not parking.is_over():

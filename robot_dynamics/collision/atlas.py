@@ -7,7 +7,6 @@ are apart by a gap and by all that the cell lets them move.
 
 import math
 from collections.abc import Iterator
-from itertools import product
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -17,7 +16,7 @@ from numpy.typing import NDArray
 from robot_dynamics.collision.arm import ArmLayout, box_poses
 from robot_dynamics.collision.queries.data import Atlas, Chart
 from robot_dynamics.collision.world import NO_ATLAS, PairSet, Setting, bound_atlas
-from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.geometry.vectors import BOX_CORNERS, FloatArray
 from robot_dynamics.kernels.sampling import spread_configurations
 from robot_dynamics.model.bodies import BASE, Body
 from robot_dynamics.model.model import Model
@@ -29,7 +28,6 @@ _USUAL_SHARE, _WIDEST = 0.7, 0.03
 _MOST_WORK = 2**21
 """Cells times bodies. It keeps the charts of any arm to a few tenths of a second."""
 _ROUNDING = 1e-6
-_CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
 _atlases: WeakKeyDictionary[ArmLayout, dict[bytes, Atlas]] = WeakKeyDictionary()
 
 
@@ -92,7 +90,7 @@ def _corners(arm: ArmLayout, chosen: NDArray[np.bool_]) -> FloatArray:
     parts = [arm.mounted[index] for index in np.flatnonzero(chosen)]
     halves = np.array([np.add(x.geometry.half, x.geometry.rounding) for x in parts])
     poses = box_poses(parts)[:, :3]
-    turned = np.einsum("pij,cj,pj->pci", poses[..., :3], _CORNERS, halves)
+    turned = np.einsum("pij,cj,pj->pci", poses[..., :3], BOX_CORNERS, halves)
     return (turned + poses[:, np.newaxis, :, 3]).reshape(-1, 3)
 
 

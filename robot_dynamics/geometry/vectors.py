@@ -5,6 +5,7 @@ tracing scalars and stay exact on symbols. `.astype(float)` gives an ordinary ar
 """
 
 from collections.abc import Iterable
+from itertools import product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +16,9 @@ from robot_dynamics.geometry.scalar import Scalar, is_number
 Vector: TypeAlias = NDArray[Any]
 Matrix: TypeAlias = NDArray[Any]
 FloatArray: TypeAlias = NDArray[np.float64]
+
+BOX_CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
+"""Of the box with half sides 1."""
 
 _ROUNDING_NOISE = 4 * np.finfo(float).eps
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
 from robot_dynamics.collision.shapes import Shape
 from robot_dynamics.geometry.transforms import rotation_with_z_along, transform
-from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.geometry.vectors import BOX_CORNERS, FloatArray
 from robot_dynamics.kernels.sampling import home_configuration, spread_configurations
 from robot_dynamics.model import visuals
 from robot_dynamics.model.model import Model
@@ -25,7 +24,6 @@ TARGET_SIZE = 0.23
 """How far the target's handles reach, as a share of the arm's size."""
 
 _SAMPLES = 200
-_CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
 _SIZE_OF_A_POINT = 0.5
 _UP = np.array([0.0, 0.0, 1.0])
 _FLAT = 1e-3
@@ -128,7 +126,7 @@ def _outline(model: Model, poses: FloatArray) -> FloatArray:
         local = [np.zeros((1, 3))]
         for visual in link.visuals:
             origin = visual.origin.astype(float)
-            local.append(_CORNERS * _half_sides(visual.shape) @ origin[:3, :3].T + origin[:3, 3])
+            local.append(BOX_CORNERS * _half_sides(visual.shape) @ origin[:3, :3].T + origin[:3, 3])
         rotations, positions = poses[:, index, :3, :3], poses[:, index, None, :3, 3]
         parts.append(np.vstack(local) @ rotations.transpose(0, 2, 1) + positions)
     return np.concatenate(parts, axis=1)

@@ -14,6 +14,7 @@ from robot_dynamics.codegen.native.intrinsics import (
 from robot_dynamics.codegen.native.values import LANE_COUNT, Integers, Lanes, Singles, Vec
 from robot_dynamics.collision.queries.data import (
     OTHER_BITS,
+    OTHER_MASK,
     Arm,
     Block,
     Pair,
@@ -23,7 +24,6 @@ from robot_dynamics.collision.queries.data import (
 )
 from robot_dynamics.collision.queries.poses import Pose, between, compose, place, place_back
 
-_OTHER_MASK = (1 << OTHER_BITS) - 1
 _LANE_MASK = (1 << LANE_COUNT) - 1
 _SINGLE_PRECISION = 1e-4
 
@@ -56,7 +56,7 @@ def find_candidates(
     entries = scratch(int, pairs.count + 1)
     for k in range(pairs.count):
         entry = pairs.entries[k]
-        part, other = entry >> (LANE_COUNT + OTHER_BITS), entry >> LANE_COUNT & _OTHER_MASK
+        part, other = entry >> (LANE_COUNT + OTHER_BITS), entry >> LANE_COUNT & OTHER_MASK
         x, y, z = spheres[part], spheres[row + part], spheres[2 * row + part]
         radius = spread(spheres[3 * row + part]) + margin
         if k < pairs.own_count:
@@ -91,9 +91,9 @@ def _near_boxes(box: Block, x: float, y: float, z: float, radius: Lanes) -> int:
 
 def is_clear_of_box(arm: Arm, number: int, poses: list[Pose], margin: float) -> bool:
     """Return whether a pair is of the arm's own parts, with one's sphere off the other's box."""
-    if number & _OTHER_MASK >= arm.part_count:
+    if number & OTHER_MASK >= arm.part_count:
         return False
-    a, b = arm.parts[number >> OTHER_BITS], arm.parts[number & _OTHER_MASK]
+    a, b = arm.parts[number >> OTHER_BITS], arm.parts[number & OTHER_MASK]
     centre = place_back(b.pose, place_back(poses[b.body], place(poses[a.body], a.pose.origin)))
     outside, reach = centre - clamped(centre, b.half), a.radius + a.rounding + b.rounding + margin
     return dot(outside, outside) > reach * reach
@@ -101,7 +101,7 @@ def is_clear_of_box(arm: Arm, number: int, poses: list[Pose], margin: float) -> 
 
 def choose(pair: Pair, world: World, number: int, poses: list[Pose]) -> None:
     """Make `pair` that of a number, with the bodies at these poses."""
-    other, arm = number & _OTHER_MASK, world.arm
+    other, arm = number & OTHER_MASK, world.arm
     obstacle = other - LANE_COUNT * arm.block_count
     pair.a = arm.parts[number >> OTHER_BITS]
     pair.b = arm.parts[other] if obstacle < 0 else world.obstacles[obstacle]
@@ -120,5 +120,5 @@ def base_from(part: Part, poses: list[Pose]) -> Pose:
 
 def padding_of(world: World, number: int) -> float:
     """Return the distance at which a pair collides."""
-    part, other, count = number >> OTHER_BITS, number & _OTHER_MASK, world.arm.part_count
+    part, other, count = number >> OTHER_BITS, number & OTHER_MASK, world.arm.part_count
     return 0.0 if other < count and world.unpadded[part * count + other] else world.padding

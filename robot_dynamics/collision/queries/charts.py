@@ -3,9 +3,8 @@
 import math
 
 from robot_dynamics.codegen.native.values import Floats
-from robot_dynamics.collision.queries.data import OTHER_BITS, Atlas, Chart
+from robot_dynamics.collision.queries.data import OTHER_BITS, OTHER_MASK, Atlas, Chart
 
-_OTHER_MASK = (1 << OTHER_BITS) - 1
 _PER_RADIAN = 1 / math.tau
 _MOST_TURNS = 1000.0
 
@@ -14,7 +13,7 @@ def is_charted_clear(
     atlas: Atlas, number: int, distance: float, a: Floats, b: Floats, begin: float, end: float
 ) -> bool:
     """Return whether a pair is known to keep a distance, between two fractions of a line."""
-    part, other = number >> OTHER_BITS, number & _OTHER_MASK
+    part, other = number >> OTHER_BITS, number & OTHER_MASK
     if max(part, other) >= atlas.part_count or atlas.chart_of[part * atlas.part_count + other] < 0:
         return False
     chart = atlas.charts[atlas.chart_of[part * atlas.part_count + other]]

@@ -20,6 +20,7 @@ FAR = math.inf
 BOX, CYLINDER, TREE = range(3)
 BALL_COUNT = 16
 OTHER_BITS = 24
+OTHER_MASK = (1 << OTHER_BITS) - 1
 
 
 @dataclass(eq=False)

@@ -2,7 +2,6 @@
 
 import os
 from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -14,7 +13,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from robot_dynamics.collision.arm import link_shapes
 from robot_dynamics.collision.meshes.hulls import convex_hull, simple_hull
 from robot_dynamics.errors import RobotDynamicsError
-from robot_dynamics.geometry.vectors import FloatArray
+from robot_dynamics.geometry.vectors import BOX_CORNERS, FloatArray
 from robot_dynamics.motion import Trajectory
 from robot_dynamics.planning import Box, CollisionChecker, Cylinder, Mesh, Points, Shape, Sphere
 from robot_dynamics.viz.plots import page
@@ -155,7 +154,7 @@ def _hull(shape: Shape) -> FloatArray:
 
 def _outline(shape: Shape) -> FloatArray:
     if isinstance(shape, Box):
-        return np.array(list(product((-0.5, 0.5), repeat=3))) * shape.size
+        return BOX_CORNERS / 2 * shape.size
     if isinstance(shape, Cylinder):
         ends = (-shape.length / 2, shape.length / 2)
         return np.array([(*xy, z) for xy in shape.radius * _RING for z in ends])

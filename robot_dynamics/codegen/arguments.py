@@ -88,8 +88,6 @@ def _as_floats(name: str, value: Any) -> FloatArray:
     if type(value) is np.ndarray and value.dtype == float and value.flags.aligned:
         return value
     try:
-        if type(value) is float:
-            return np.array(value)
         if isinstance(value, np.ndarray | float | int):
             array = np.asarray(value)
         else:

@@ -91,8 +91,6 @@ class CompiledBackend(Backend):
         cost = self._length * (1 if in_lanes else 4 * _TYPICAL_ITERATIONS if self._has_loops else 4)
         block = max(_STATEMENTS_PER_BLOCK // cost, 16)
         bounds = [*range(0, max(rows - block // 2, 1), block), rows]
-        if len(bounds) == 2:
-            return self._run(in_lanes, tables)
 
         def job(start: int, stop: int) -> Callable[[], int]:
             return lambda: self._run(in_lanes, [table[start:stop] for table in tables])

@@ -23,7 +23,7 @@ class Sample(NamedTuple):
 
 
 def distinct(times: FloatArray) -> FloatArray:
-    """Return sorted times without repeats, in a tenth of the time that `np.unique` takes."""
+    """Return sorted times without repeats. `np.unique` would sort them again."""
     is_new = np.ones(len(times), dtype=bool)
     is_new[1:] = times[1:] > times[:-1]
     return times[is_new]

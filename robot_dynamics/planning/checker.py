@@ -225,7 +225,7 @@ class CollisionChecker:
         It is a trajectory, or waypoints (k, dof) joined by straight lines. What comes before
         `start`, a time or a waypoint's index, is skipped.
         """
-        start = 0.0 if type(start) is float and not start else positive("start", start, True)
+        start = positive("start", start, or_zero=True)
         if isinstance(motion, Trajectory):
             return block_of_trajectory(self.setting, motion, start)
         return block_of_path(self.setting, checked_waypoints(self._q, motion), start)

@@ -46,8 +46,7 @@ def demands_at(limits: Limits, shape: Shape, signs: Callable[[], FloatArray]) ->
     if has_effort:
         _fill_efforts(terms[:, -1], limits, shape, signs)
     slowness = (np.abs(slope) * _by_joint(1 / limits.velocity, q)).max(axis=0)
-    if limits.tool_speed is not None:
-        slowness = np.maximum(slowness, limits.tool_use(q.T, slope.T).T)
+    slowness = np.maximum(slowness, limits.tool_use(q.T, slope.T).T)
     return Demands(terms.reshape(4, -1, *q.shape[1:]), slowness)
 
 

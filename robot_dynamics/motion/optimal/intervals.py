@@ -41,10 +41,11 @@ def measured(
 ) -> tuple[Intervals, FloatArray]:
     """Return the intervals, a negligible one with length 0, and the parts that each needs."""
     q, qd, _ = trajectory.sample(times.T @ _START_MIDDLE_END)
-    measure = _kernel(q.shape[-1], backend).call
-    lengths, chords, tangents, parts, total = measure(q, qd[:, ::2], times[1] - times[0])
-    if not np.isfinite(total.sum()):
+    qd = qd[:, ::2]
+    if not np.isfinite(q.sum() + qd.sum()):
         raise RobotDynamicsError("the trajectory has positions or velocities that are not finite.")
+    measure = _kernel(q.shape[-1], backend).call
+    lengths, chords, tangents, parts = measure(q, qd, times[1] - times[0])
     return Intervals(times, lengths, q[:, 0].T, chords.T, tangents.transpose(1, 2, 0)), parts
 
 
@@ -55,7 +56,7 @@ def _kernel(dof: int, backend: str) -> Kernel:
 
 
 def _measure(q: Matrix, qd: Matrix, span: Scalar) -> tuple[Any, ...]:
-    """Return the length, the chord, the tangents, the parts, and the sum of all that was given."""
+    """Return the length, the chord, the tangents and the parts."""
     chord, halfway = q[2] - q[0], q[1] - q[0]
     distance, speeds = _norm(chord), vector(map(_norm, qd))
     per_distance = 1 / maximum(distance, 1e-100)
@@ -76,7 +77,7 @@ def _measure(q: Matrix, qd: Matrix, span: Scalar) -> tuple[Any, ...]:
     parts = where(all_of(resting), MOST_PARTS, parts)
     extent = maximum(distance + deviation, maximum(*speeds) * span)
     matters = extent > NEGLIGIBLE * reduce(maximum, abs(q[0]), 1)
-    return length * matters, chord, tangents, parts * matters, q.sum() + qd.sum()
+    return length * matters, chord, tangents, parts * matters
 
 
 def _norm(a: Vector) -> Scalar:

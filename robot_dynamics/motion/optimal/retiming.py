@@ -41,10 +41,8 @@ def time_optimal(
 
 def retimed(limits: Limits, trajectory: Trajectory, intervals: int = 320) -> Trajectory:
     """Return `time_optimal` under these limits. Fewer intervals give a slightly longer motion."""
-    grid = grid_along(trajectory, intervals, limits.robot.backend)
-    first = trajectory.sample(0.0).q if grid is None else grid.coefficients[0, :, 0]
-    start = joint_vector(limits.robot, "the trajectory", first)
-    if grid is None:
+    start = joint_vector(limits.robot, "the trajectory", trajectory.sample(0.0).q)
+    if (grid := grid_along(trajectory, intervals, limits.robot.backend)) is None:
         return Rest(start)
     limits = limits.bounded()
     demands = demands_at(limits, grid.places, lambda: velocity_signs(grid)[:, :, np.newaxis])
